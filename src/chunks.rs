@@ -1,0 +1,286 @@
+//! Rows that arrive a chunk at a time: from memory, from a file or from several processes.
+//!
+//! Batch training, scalers, starting weights and the error metrics all read [`Chunks`], so an
+//! array, a file larger than memory and one share of a distributed table go through the same code.
+
+use ndarray::{ArrayBase, ArrayView1, ArrayView2, AsArray, Data, Ix1, Ix2};
+
+use crate::{Error, Result, Scalar, check};
+
+/// Some consecutive rows, each with a weight. NaN is a missing value.
+#[derive(Debug, Clone, Copy)]
+pub struct Chunk<'a, T> {
+    rows: ArrayView2<'a, T>,
+    importance: Option<ArrayView1<'a, f64>>,
+}
+
+impl<'a, T: Scalar> Chunk<'a, T> {
+    /// Rows that count once each.
+    pub fn new(rows: impl AsArray<'a, T, Ix2>) -> Self {
+        Self {
+            rows: rows.into(),
+            importance: None,
+        }
+    }
+
+    /// Makes each row count `importance` times.
+    ///
+    /// # Errors
+    /// Unless there is one finite, non-negative value per row.
+    #[doc(alias = "sample_weight")]
+    pub fn with_importance(mut self, importance: impl AsArray<'a, f64, Ix1>) -> Result<Self> {
+        let importance = importance.into();
+        check::count("importance values", self.rows.nrows(), importance.len())?;
+        for &value in importance {
+            check::non_negative("importance", value)?;
+        }
+        self.importance = Some(importance);
+        Ok(self)
+    }
+
+    /// The values, rows × features.
+    pub fn rows(&self) -> ArrayView2<'a, T> {
+        self.rows
+    }
+
+    /// How many times each row counts, unless all count once.
+    pub fn importance(&self) -> Option<ArrayView1<'a, f64>> {
+        self.importance
+    }
+
+    #[inline]
+    pub(crate) fn importance_of(&self, row: usize) -> f64 {
+        self.importance.map_or(1.0, |importance| importance[row])
+    }
+}
+
+/// How the totals of several processes are merged.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reduction {
+    /// Element-wise sum.
+    Sum,
+    /// Element-wise maximum.
+    Max,
+}
+
+/// A table that can be read from start to end any number of times.
+///
+/// Every two-dimensional array or view is one, as is a [`Chunk`].
+pub trait Chunks<T: Scalar> {
+    /// The number of columns.
+    fn features(&self) -> usize;
+
+    /// Passes every chunk to `visit`, in the same order each time.
+    ///
+    /// # Errors
+    /// The first error of `visit`, or a failure to read.
+    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()>;
+
+    /// All rows at once, if they are in memory. Online training needs this.
+    fn whole(&self) -> Option<Chunk<'_, T>> {
+        None
+    }
+
+    /// Merges this process's `totals` with those of the processes that hold the other rows.
+    /// `local` is the outcome of computing them. A table in one process just returns it.
+    ///
+    /// # Errors
+    /// On every process, if `local` is an error on any.
+    fn reduce(&self, local: Result<()>, totals: &mut [f64], reduction: Reduction) -> Result<()> {
+        let _ = (totals, reduction);
+        local
+    }
+}
+
+impl<T: Scalar> Chunks<T> for Chunk<'_, T> {
+    fn features(&self) -> usize {
+        self.rows.ncols()
+    }
+
+    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
+        visit(*self)
+    }
+
+    fn whole(&self) -> Option<Chunk<'_, T>> {
+        Some(Chunk {
+            rows: self.rows.view(),
+            importance: self.importance.as_ref().map(|values| values.view()),
+        })
+    }
+}
+
+impl<T: Scalar, S: Data<Elem = T>> Chunks<T> for ArrayBase<S, Ix2> {
+    fn features(&self) -> usize {
+        self.ncols()
+    }
+
+    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
+        visit(Chunk::new(self))
+    }
+
+    fn whole(&self) -> Option<Chunk<'_, T>> {
+        Some(Chunk::new(self))
+    }
+}
+
+impl<T: Scalar, C: Chunks<T> + ?Sized> Chunks<T> for &C {
+    fn features(&self) -> usize {
+        (**self).features()
+    }
+
+    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
+        (**self).for_each(visit)
+    }
+
+    fn whole(&self) -> Option<Chunk<'_, T>> {
+        (**self).whole()
+    }
+
+    fn reduce(&self, local: Result<()>, totals: &mut [f64], reduction: Reduction) -> Result<()> {
+        (**self).reduce(local, totals, reduction)
+    }
+}
+
+/// The most rows that [`visit`] hands over at once, which bounds per-row working memory.
+const SLAB_ROWS: usize = 1 << 16;
+
+/// One pass over this process's rows, with widths checked and errors' rows counted from the start.
+pub(crate) fn visit<T: Scalar>(
+    data: &dyn Chunks<T>,
+    features: usize,
+    work: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>,
+) -> Result<()> {
+    check::count("features", features, data.features())?;
+    let mut seen = 0;
+    data.for_each(&mut |chunk| {
+        check::count("features", features, chunk.rows.ncols())?;
+        let len = chunk.rows.nrows();
+        for start in (0..len).step_by(SLAB_ROWS) {
+            let range = ndarray::Slice::from(start..len.min(start + SLAB_ROWS));
+            let slab = Chunk {
+                rows: chunk.rows.slice_axis(ndarray::Axis(0), range),
+                importance: chunk
+                    .importance
+                    .as_ref()
+                    .map(|values| values.slice_axis(ndarray::Axis(0), range)),
+            };
+            work(slab).map_err(|error| error.rows_from(seen + start))?;
+        }
+        seen += len;
+        Ok(())
+    })
+}
+
+/// Checks that every process passed the same `values`, which must be equally many everywhere.
+/// Buffers sized by a setting may only be reduced after this.
+pub(crate) fn agree<T: Scalar>(data: &dyn Chunks<T>, values: &[(&'static str, f64)]) -> Result<()> {
+    let mut extremes: Vec<f64> = values
+        .iter()
+        .flat_map(|&(_, value)| [value, -value])
+        .collect();
+    data.reduce(Ok(()), &mut extremes, Reduction::Max)?;
+    match values
+        .iter()
+        .zip(extremes.chunks(2))
+        .find(|(_, pair)| pair[0] > -pair[1])
+    {
+        Some((&(setting, _), _)) => Err(Error::SettingsDiffer {
+            setting,
+            other: "another process",
+        }),
+        None => Ok(()),
+    }
+}
+
+/// Each column's statistics over the values that are present, across all processes.
+#[derive(Debug, Clone)]
+pub(crate) struct Summary {
+    pub rows: usize,
+    pub mean: Vec<f64>,
+    /// The population standard deviation.
+    pub deviation: Vec<f64>,
+    pub min: Vec<f64>,
+    pub max: Vec<f64>,
+}
+
+impl Summary {
+    /// Two passes. Refuses empty data, infinities and columns without a value.
+    pub fn of<T: Scalar>(data: &dyn Chunks<T>) -> Result<Self> {
+        let features = data.features();
+        agree(data, &[("number of features", features as f64)])?;
+        if features == 0 {
+            return Err(Error::Empty { what: "the data" });
+        }
+        let doubled = check::product("the data", features, 2)?;
+        let mut totals = check::filled("the data", doubled + 1, 0.0)?;
+        let mut extremes = check::filled("the data", doubled, f64::NEG_INFINITY)?;
+        let mut rows = 0;
+        let local = visit(data, features, &mut |chunk| {
+            check::no_infinity("data", chunk.rows)?;
+            rows += chunk.rows.nrows();
+            for_each_value(chunk, |column, value, importance| {
+                totals[column] += importance;
+                totals[features + column] += importance * value;
+                extremes[column] = extremes[column].max(value);
+                extremes[features + column] = extremes[features + column].max(-value);
+            });
+            Ok(())
+        });
+        totals[doubled] = rows as f64;
+        data.reduce(local, &mut totals, Reduction::Sum)?;
+        data.reduce(Ok(()), &mut extremes, Reduction::Max)?;
+        let (counts, sums) = totals[..doubled].split_at(features);
+        if totals[doubled] == 0.0 {
+            return Err(Error::Empty { what: "the data" });
+        }
+        if let Some(column) = counts.iter().position(|&count| count == 0.0) {
+            return Err(Error::EmptyColumn { column });
+        }
+        let max = extremes[..features].to_vec();
+        let min: Vec<f64> = extremes[features..].iter().map(|value| -value).collect();
+        let ranges: Vec<f64> = max.iter().zip(&min).map(|(max, min)| max - min).collect();
+        if !totals.iter().chain(&ranges).all(|value| value.is_finite()) {
+            return Err(Error::Overflow {
+                what: "a column's sum or range",
+            });
+        }
+        // The clamp makes a constant column's mean exact.
+        let mean: Vec<f64> = (0..features)
+            .map(|k| (sums[k] / counts[k]).clamp(min[k], max[k]))
+            .collect();
+
+        // In units of the range, squares neither overflow nor underflow.
+        let mut squares = vec![0.0; features];
+        let local = visit(data, features, &mut |chunk| {
+            for_each_value(chunk, |column, value, importance| {
+                let offset = (value - mean[column]) / ranges[column].max(f64::MIN_POSITIVE);
+                squares[column] += importance * offset * offset;
+            });
+            Ok(())
+        });
+        data.reduce(local, &mut squares, Reduction::Sum)?;
+        let deviation = (0..features)
+            .map(|k| (squares[k] / counts[k]).sqrt() * ranges[k].max(f64::MIN_POSITIVE))
+            .collect();
+        Ok(Self {
+            rows: totals[doubled] as usize,
+            mean,
+            deviation,
+            min,
+            max,
+        })
+    }
+}
+
+/// Calls `take(column, value, importance)` for the values that count.
+fn for_each_value<T: Scalar>(chunk: Chunk<'_, T>, mut take: impl FnMut(usize, f64, f64)) {
+    for (index, row) in chunk.rows.rows().into_iter().enumerate() {
+        let importance = chunk.importance_of(index);
+        if importance > 0.0 {
+            for (column, value) in row.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
+                take(column, value.as_f64(), importance);
+            }
+        }
+    }
+}

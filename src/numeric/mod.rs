@@ -1,0 +1,3 @@
+//! General numerical routines.
+
+pub(crate) mod calculus;

@@ -1,0 +1,55 @@
+//! The floating-point types that a map can hold.
+
+use std::fmt::{Debug, Display};
+use std::iter::Sum;
+use std::str::FromStr;
+
+use ndarray::NdFloat;
+
+/// `f32` or `f64`. Parameters and measurements are `f64` with either.
+pub trait Scalar: NdFloat + Default + Debug + Display + FromStr + Sum + sealed::Sealed {
+    /// The nearest value of this type.
+    fn from_f64(value: f64) -> Self;
+
+    /// The same value as an `f64`.
+    fn as_f64(self) -> f64;
+}
+
+impl Scalar for f32 {
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        value as f32
+    }
+
+    #[inline(always)]
+    fn as_f64(self) -> f64 {
+        f64::from(self)
+    }
+}
+
+impl Scalar for f64 {
+    #[inline(always)]
+    fn from_f64(value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn as_f64(self) -> f64 {
+        self
+    }
+}
+
+pub(crate) mod sealed {
+    pub trait Sealed {
+        /// `"f32"` or `"f64"`.
+        const NAME: &'static str;
+    }
+
+    impl Sealed for f32 {
+        const NAME: &'static str = "f32";
+    }
+
+    impl Sealed for f64 {
+        const NAME: &'static str = "f64";
+    }
+}
