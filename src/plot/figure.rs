@@ -1,0 +1,125 @@
+//! Charts in rows and columns, and the SVG file.
+
+use std::path::Path;
+
+use super::Chart;
+use super::canvas::{self, Anchor, Font};
+use super::panel::Panel;
+use crate::{Error, Result, check};
+
+const PAGE_MARGIN: f64 = 6.0;
+const HEADING_HEIGHT: f64 = 34.0;
+
+/// Several charts on one page, in reading order.
+#[derive(Clone, Debug)]
+pub struct Figure {
+    charts: Vec<Chart>,
+    columns: Option<usize>,
+    title: String,
+}
+
+impl Figure {
+    /// Sets up to three charts in one row, and more in a grid that is about square.
+    pub fn new(charts: impl IntoIterator<Item = Chart>) -> Self {
+        Self {
+            charts: charts.into_iter().collect(),
+            columns: None,
+            title: String::new(),
+        }
+    }
+
+    /// Sets the number of charts in a row.
+    #[must_use]
+    pub fn columns(mut self, columns: usize) -> Self {
+        self.columns = Some(columns);
+        self
+    }
+
+    /// Sets a title above all the charts.
+    #[must_use]
+    pub fn title(mut self, title: impl Into<String>) -> Self {
+        self.title = title.into();
+        self
+    }
+
+    /// The figure as an SVG document.
+    ///
+    /// # Errors
+    /// If there is no chart or no column; a plotted value is infinite; a range or size is out of
+    /// bounds; an error bar is negative; a category has no name; or cells and their texts differ
+    /// in number.
+    pub fn to_svg(&self) -> Result<String> {
+        let count = self.charts.len();
+        if count == 0 {
+            return Err(Error::Empty { what: "the figure" });
+        }
+        let square = if count <= 3 {
+            count
+        } else {
+            (count - 1).isqrt() + 1
+        };
+        let columns = check::at_least_one("columns", self.columns.unwrap_or(square))?.min(count);
+        let panels = self
+            .charts
+            .iter()
+            .map(Panel::new)
+            .collect::<Result<Vec<_>>>()?;
+
+        // Axes line up: each column and row has room before and after its axes' corner.
+        let mut across = vec![(0.0, 0.0); columns];
+        let mut down = vec![(0.0, 0.0); count.div_ceil(columns)];
+        let widen = |room: &mut (f64, f64), before: f64, after: f64| {
+            *room = (before.max(room.0), after.max(room.1))
+        };
+        for (index, panel) in panels.iter().enumerate() {
+            let bounds = panel.bounds();
+            widen(&mut across[index % columns], -bounds.left, bounds.right);
+            widen(&mut down[index / columns], -bounds.top, bounds.bottom);
+        }
+        let total = |rooms: &[(f64, f64)]| {
+            rooms
+                .iter()
+                .map(|(before, after)| before + after)
+                .sum::<f64>()
+        };
+        let corner = |rooms: &[(f64, f64)], index: usize| total(&rooms[..index]) + rooms[index].0;
+
+        let width = total(&across).max(Font::HEADING.width(&self.title)) + 2.0 * PAGE_MARGIN;
+        let left = (width - total(&across)) / 2.0;
+        let top = PAGE_MARGIN
+            + if self.title.is_empty() {
+                0.0
+            } else {
+                HEADING_HEIGHT
+            };
+        canvas::document((width, top + total(&down) + PAGE_MARGIN), |canvas| {
+            canvas.text(
+                &self.title,
+                (width / 2.0, PAGE_MARGIN + HEADING_HEIGHT / 2.0),
+                Font::HEADING,
+                Anchor::Middle,
+            );
+            for (index, panel) in panels.iter().enumerate() {
+                let (x, y) = (
+                    left + corner(&across, index % columns),
+                    top + corner(&down, index / columns),
+                );
+                panel.draw(canvas, (x.round(), y.round()));
+            }
+        })
+    }
+
+    /// Writes the figure to an SVG file.
+    ///
+    /// # Errors
+    /// As [`to_svg`](Self::to_svg), in which case the file is not touched, or if it cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        std::fs::write(path, self.to_svg()?).map_err(|error| {
+            Error::external(std::io::Error::new(
+                error.kind(),
+                format!("cannot write {}: {error}", path.display()),
+            ))
+        })
+    }
+}

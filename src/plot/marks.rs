@@ -1,0 +1,200 @@
+//! Draws a series inside the axes.
+
+use super::axis::Axis;
+use super::canvas::{Anchor, Canvas, Font};
+use super::clip::Rect;
+use super::color::Palette;
+use super::series::Shape;
+use super::{Color, Point, Series};
+
+/// Cells overlap by this many pixels, or the page would show through their seams.
+const OVERLAP: f64 = 0.5;
+const EMPTY_CELL: Color = Color::rgb(244, 244, 244);
+
+/// The inside of the axes on the page.
+pub(super) struct Plane<'a> {
+    pub area: Rect,
+    pub x: Axis,
+    pub y: Axis,
+    pub palette: &'a Palette<'a>,
+}
+
+impl Plane<'_> {
+    fn pixel(&self, (x, y): Point) -> Point {
+        let area = self.area;
+        (
+            area.left + self.x.share(x) * area.width(),
+            area.bottom - self.y.share(y) * area.height(),
+        )
+    }
+
+    /// The area, with slack so that rounding does not drop what lies on its edge.
+    fn visible(&self) -> Rect {
+        self.area.grown(0.01)
+    }
+
+    fn cell(&self, (x, y): Point, corners: &[Point]) -> Vec<Point> {
+        corners
+            .iter()
+            .map(|(dx, dy)| self.pixel((x + dx, y + dy)))
+            .collect()
+    }
+
+    pub fn draw(&self, canvas: &mut Canvas<'_>, series: &Series, color: Color) {
+        let mut pixels: Vec<Point> = series
+            .points
+            .iter()
+            .map(|&point| self.pixel(point))
+            .collect();
+        let size = series.pixels();
+        let stroke = |canvas: &mut Canvas<'_>, points: &[Point], width: f64| {
+            for stretch in self.visible().cut_line(points) {
+                if series.dashed {
+                    canvas.dashed_line(&stretch, color, width);
+                } else {
+                    canvas.line(&stretch, color, width);
+                }
+            }
+        };
+        match &series.shape {
+            Shape::Line => {
+                stroke(canvas, &pixels, size);
+                // A point with no neighbour to join would otherwise vanish.
+                for stretch in pixels.split(|(x, y)| x.is_nan() || y.is_nan()) {
+                    if stretch.len() == 1 && self.visible().contains(stretch[0]) {
+                        canvas.dot(stretch[0], 2.0 * size, color);
+                    }
+                }
+            }
+            Shape::Outline | Shape::Area => {
+                if matches!(series.shape, Shape::Area) {
+                    canvas.polygon(&self.visible().cut_polygon(&pixels), color.tint());
+                }
+                pixels.extend(pixels.first().copied());
+                stroke(canvas, &pixels, size);
+            }
+            Shape::Segments => {
+                // Segments that join up become one line, which keeps the file small.
+                let mut path = Vec::with_capacity(pixels.len());
+                for ends in pixels.chunks_exact(2) {
+                    if path.last() != Some(&ends[0]) {
+                        path.extend([(f64::NAN, f64::NAN), ends[0]]);
+                    }
+                    path.push(ends[1]);
+                }
+                stroke(canvas, &path, size);
+            }
+            Shape::Points => self.dots(canvas, series, &pixels, color),
+            Shape::ErrorBars(errors) => {
+                for (&(x, y), error) in series
+                    .points
+                    .iter()
+                    .zip(errors)
+                    .filter(|(_, error)| !error.is_nan())
+                {
+                    // On a logarithmic axis a bar may reach below zero: let it run off the edge.
+                    let low = if self.y.share(y - error).is_nan() {
+                        f64::MIN_POSITIVE
+                    } else {
+                        y - error
+                    };
+                    let ends = [self.pixel((x, low)), self.pixel((x, y + error))];
+                    if !self.y.share(y).is_nan() {
+                        stroke(canvas, &ends, 1.2);
+                        ends.iter()
+                            .for_each(|&(x, y)| stroke(canvas, &[(x - 3.0, y), (x + 3.0, y)], 1.2));
+                    }
+                }
+                self.dots(canvas, series, &pixels, color);
+            }
+            Shape::Cells(corners) => self.cells(canvas, series, corners),
+            Shape::Text(texts) => {
+                for (text, &at) in texts
+                    .iter()
+                    .zip(&pixels)
+                    .filter(|(_, at)| self.visible().contains(**at))
+                {
+                    canvas.text(text, at, Font::LABEL.styled(size, color), Anchor::Middle);
+                }
+            }
+        }
+    }
+
+    fn dots(&self, canvas: &mut Canvas<'_>, series: &Series, pixels: &[Point], plain: Color) {
+        for (index, &at) in pixels
+            .iter()
+            .enumerate()
+            .filter(|(_, at)| self.visible().contains(**at))
+        {
+            if let Some(color) = series
+                .values
+                .get(index)
+                .map_or(Some(plain), |&value| self.palette.color(value))
+            {
+                canvas.dot(at, series.pixels(), color);
+            }
+        }
+    }
+
+    fn fill(&self, value: f64) -> Color {
+        self.palette.color(value).unwrap_or(EMPTY_CELL)
+    }
+
+    fn cells(&self, canvas: &mut Canvas<'_>, series: &Series, corners: &[Point]) {
+        let mut boxes: Vec<(Rect, Color)> = Vec::new();
+        for (&centre, &value) in series.points.iter().zip(&series.values) {
+            let outline = self.cell(centre, corners);
+            let Some(bounds) = Rect::around(&self.visible().cut_polygon(&outline)) else {
+                continue;
+            };
+            let color = self.fill(value);
+            if corners.len() != 4 {
+                let (x, y) = self.pixel(centre);
+                let grow = 1.0 + OVERLAP / (bounds.width() / 2.0).max(OVERLAP);
+                let grown: Vec<Point> = outline
+                    .iter()
+                    .map(|at| (x + (at.0 - x) * grow, y + (at.1 - y) * grow))
+                    .collect();
+                canvas.polygon(&self.area.grown(OVERLAP).cut_polygon(&grown), color);
+                continue;
+            }
+            // A run of one colour along a row is one rectangle.
+            let continues =
+                |run: &Rect| (run.top - bounds.top).abs() + (run.right - bounds.left).abs() < 1e-6;
+            match boxes.last_mut() {
+                Some((run, same)) if *same == color && continues(run) => run.right = bounds.right,
+                _ => boxes.push((bounds, color)),
+            }
+        }
+        for (bounds, color) in boxes {
+            canvas.rect(bounds.grown(OVERLAP.min(bounds.height() / 4.0)), color);
+        }
+    }
+
+    pub fn write_in_cells(&self, canvas: &mut Canvas<'_>, series: &Series, texts: &[String]) {
+        let Shape::Cells(corners) = &series.shape else {
+            return;
+        };
+        let longest = texts
+            .iter()
+            .map(|text| Font::LABEL.width(text))
+            .fold(1.0, f64::max)
+            / Font::LABEL.size;
+        for ((&centre, &value), text) in series.points.iter().zip(&series.values).zip(texts) {
+            let at = self.pixel(centre);
+            if let Some(bounds) =
+                Rect::around(&self.cell(centre, corners)).filter(|_| self.visible().contains(at))
+            {
+                let size = (0.88 * bounds.width() / longest)
+                    .min(0.65 * bounds.height())
+                    .min(13.0);
+                canvas.text(
+                    text,
+                    at,
+                    Font::LABEL.styled(size, self.fill(value).contrast()),
+                    Anchor::Middle,
+                );
+            }
+        }
+    }
+}
