@@ -16,6 +16,8 @@ pub struct Series {
     pub(super) color: Option<Color>,
     pub(super) size: Option<f64>,
     pub(super) dashed: bool,
+    /// The row length of the array that the values came from, to say where a bad one is.
+    pub(super) columns: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -44,6 +46,7 @@ impl Series {
             color: None,
             size: None,
             dashed: false,
+            columns: 1,
         }
     }
 
@@ -115,6 +118,7 @@ impl Series {
         let corners = vec![(-dx, -dy), (dx, -dy), (dx, dy), (-dx, dy)];
         Self {
             values: values.iter().map(|value| value.as_f64()).collect(),
+            columns: values.ncols(),
             ..Self::of(Shape::Cells(corners), centres)
         }
     }
@@ -194,6 +198,13 @@ impl Series {
         let mut third = &self.values;
         match &self.shape {
             Shape::Cells(corners) => {
+                if let Some(index) = self.values.iter().position(|value| value.is_infinite()) {
+                    return Err(Error::NotFinite {
+                        what: "plotted cells",
+                        row: index / self.columns,
+                        column: index % self.columns,
+                    });
+                }
                 corners.iter().try_for_each(|(dx, dy)| {
                     check::finite("the extent of cells", dx / 2.0 + dy / 2.0).map(drop)
                 })?;
