@@ -1,1 +1,23 @@
-//! Tables and scalers.
+//! Tables with named columns, and the scalers that put those columns on one footing.
+//!
+//! ```
+//! use topomap::data::{Scaler, Scaling, Table};
+//! use topomap::ndarray::array;
+//!
+//! let table = Table::new(array![[1.0, 10.0], [2.0, f64::NAN], [3.0, 30.0]])?
+//!     .with_names(["length", "mass"])?;
+//! let scaler = Scaler::fit(Scaling::Range, &table)?;
+//! let scaled = scaler.scale(table.values())?;
+//! assert_eq!(scaled.column(0), array![0.0, 0.5, 1.0]);
+//! assert!(scaled[[1, 1]].is_nan());
+//! # Ok::<(), topomap::Error>(())
+//! ```
+
+mod names;
+mod scaler;
+mod table;
+
+#[cfg(feature = "io")]
+pub(crate) use names::find_name;
+pub use scaler::{Scaled, Scaler, Scaling};
+pub use table::{LabelColumn, Table};

@@ -1,0 +1,44 @@
+//! Column names: checking them and looking them up.
+
+use std::collections::HashSet;
+
+use crate::{Error, Result, check};
+
+/// `names`, if there are `count` of them and no two are equal.
+pub(crate) fn checked_names(
+    names: impl IntoIterator<Item = impl Into<String>>,
+    count: usize,
+) -> Result<Vec<String>> {
+    let names: Vec<String> = names.into_iter().map(Into::into).collect();
+    check::count("names", count, names.len())?;
+    let mut seen = HashSet::new();
+    match names.iter().find(|name| !seen.insert(name.as_str())) {
+        Some(name) => Err(repeated(name)),
+        None => Ok(names),
+    }
+}
+
+pub(super) fn repeated(name: &str) -> Error {
+    Error::external(format!("the name {name:?} stands for two columns"))
+}
+
+/// The place of `wanted`, or else of the one name that differs from it only in case, spaces and
+/// underscores.
+pub(crate) fn find_name<'a>(
+    names: impl Iterator<Item = &'a str> + Clone,
+    wanted: &str,
+) -> Option<usize> {
+    names.clone().position(|name| name == wanted).or_else(|| {
+        let mut alike = names
+            .enumerate()
+            .filter(|(_, name)| letters(name).eq(letters(wanted)));
+        let (first, _) = alike.next()?;
+        alike.next().is_none().then_some(first)
+    })
+}
+
+fn letters(name: &str) -> impl Iterator<Item = char> {
+    name.chars()
+        .filter(|&letter| !letter.is_whitespace() && letter != '_')
+        .flat_map(char::to_lowercase)
+}

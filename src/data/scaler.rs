@@ -1,0 +1,236 @@
+//! Shifting and stretching each column, and undoing it.
+
+use std::marker::PhantomData;
+
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, AsArray, Axis, Ix2, Slice, Zip};
+
+use super::Table;
+use crate::chunks::{Chunk, Chunks, Reduction, Summary};
+use crate::{Error, Result, Scalar, check, parallel};
+
+/// The most values that [`Scaled`] holds at once, unless one row is longer.
+const SLAB_VALUES: usize = 1 << 21;
+/// The values that one thread takes at a time.
+const PIECE_VALUES: usize = 1 << 16;
+
+/// What a [`Scaler`] makes of each column.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Scaling {
+    /// The values as they are.
+    None,
+    /// Mean 0 and population standard deviation 1.
+    #[default]
+    #[doc(alias = "standardize")]
+    ZScore,
+    /// Minimum 0 and maximum 1.
+    #[doc(alias = "MinMax")]
+    Range,
+}
+
+/// The map `(value − offset) / spread` for each column. Missing values stay missing.
+///
+/// Without one, the column with the largest numbers decides every winner.
+#[derive(Debug, Clone, PartialEq)]
+#[doc(alias = "normalize", alias = "StandardScaler", alias = "MinMaxScaler")]
+pub struct Scaler {
+    offsets: Vec<f64>,
+    spreads: Vec<f64>,
+}
+
+impl Scaler {
+    /// A scaler with one given offset and spread per column.
+    ///
+    /// # Errors
+    /// Unless there are equally many of each, at least one, all finite and the spreads above zero.
+    pub fn new(
+        offsets: impl IntoIterator<Item = f64>,
+        spreads: impl IntoIterator<Item = f64>,
+    ) -> Result<Self> {
+        let offsets = offsets
+            .into_iter()
+            .map(|offset| check::finite("offset", offset));
+        let spreads = spreads
+            .into_iter()
+            .map(|spread| check::positive("spread", spread));
+        let scaler = Self {
+            offsets: offsets.collect::<Result<_>>()?,
+            spreads: spreads.collect::<Result<_>>()?,
+        };
+        check::count("spreads", scaler.offsets.len(), scaler.spreads.len())?;
+        check::at_least_one("the number of features", scaler.offsets.len())?;
+        Ok(scaler)
+    }
+
+    /// Measures each column over the values that are present. A constant column scales to 0.
+    ///
+    /// Reads `data` twice, or not at all for [`Scaling::None`].
+    ///
+    /// # Errors
+    /// If `data` is empty, holds an infinity or has a column without a value.
+    pub fn fit<T: Scalar>(scaling: Scaling, data: &impl Chunks<T>) -> Result<Self> {
+        let (offsets, spreads) = match scaling {
+            Scaling::None => return Self::identity(data.features()),
+            Scaling::ZScore => Summary::of(data).map(|all| (all.mean, all.deviation))?,
+            Scaling::Range => {
+                let Summary { min, max, .. } = Summary::of(data)?;
+                let ranges = max.iter().zip(&min).map(|(max, min)| max - min).collect();
+                (min, ranges)
+            }
+        };
+        let or_one = |spread: f64| if spread > 0.0 { spread } else { 1.0 };
+        Self::new(offsets, spreads.into_iter().map(or_one))
+    }
+
+    pub(crate) fn identity(features: usize) -> Result<Self> {
+        let filled = |value| check::filled("the scaler", features, value);
+        Self::new(filled(0.0)?, filled(1.0)?)
+    }
+
+    /// What is subtracted from each column.
+    pub fn offsets(&self) -> &[f64] {
+        &self.offsets
+    }
+
+    /// What each column is then divided by.
+    pub fn spreads(&self) -> &[f64] {
+        &self.spreads
+    }
+
+    /// A scaled copy of `data`.
+    ///
+    /// # Errors
+    /// If the number of columns is wrong, or a value or a result is infinite.
+    #[doc(alias = "transform")]
+    pub fn scale<'a, T: Scalar>(&self, data: impl AsArray<'a, T, Ix2>) -> Result<Array2<T>> {
+        self.copy(data.into(), forward)
+    }
+
+    /// Scaled values, such as a map's weights, in the data's own units.
+    ///
+    /// # Errors
+    /// If the number of columns is wrong, or a value or a result is infinite.
+    #[doc(alias = "inverse_transform")]
+    pub fn unscale<'a, T: Scalar>(&self, scaled: impl AsArray<'a, T, Ix2>) -> Result<Array2<T>> {
+        self.copy(scaled.into(), |value, offset, spread| {
+            value * spread + offset
+        })
+    }
+
+    /// A scaled copy of `table`, with its names, labels and importance.
+    ///
+    /// # Errors
+    /// If the number of features is wrong, or a result is infinite.
+    pub fn scale_table(&self, table: &Table) -> Result<Table> {
+        Ok(table.with_values(self.scale(table.values())?))
+    }
+
+    /// `data` scaled as it is read, for tables that are too large to copy or spread over processes.
+    ///
+    /// A wrong number of columns is reported by the first pass, so that every process learns of it.
+    pub fn scale_chunks<T: Scalar, C: Chunks<T>>(&self, data: C) -> Scaled<T, C> {
+        Scaled {
+            scaler: self.clone(),
+            data,
+            scalar: PhantomData,
+        }
+    }
+
+    fn copy<T: Scalar>(
+        &self,
+        data: ArrayView2<'_, T>,
+        convert: impl Fn(f64, f64, f64) -> f64 + Sync,
+    ) -> Result<Array2<T>> {
+        check::count("features", self.offsets.len(), data.ncols())?;
+        let mut copy = check::matrix("the scaled data", data.nrows(), data.ncols(), T::zero())?;
+        self.convert(data, copy.view_mut(), convert)?;
+        Ok(copy)
+    }
+
+    /// Fills `target` with `convert(value, offset, spread)`. The shapes have been checked.
+    fn convert<T: Scalar>(
+        &self,
+        source: ArrayView2<'_, T>,
+        mut target: ArrayViewMut2<'_, T>,
+        convert: impl Fn(f64, f64, f64) -> f64 + Sync,
+    ) -> Result<()> {
+        let rows = (PIECE_VALUES / source.ncols()).max(1);
+        let pieces = source
+            .axis_chunks_iter(Axis(0), rows)
+            .zip(target.axis_chunks_iter_mut(Axis(0), rows));
+        let finite = parallel::map(pieces, |(source, mut target)| {
+            Zip::from(&mut target)
+                .and(source)
+                .and_broadcast(&self.offsets)
+                .and_broadcast(&self.spreads)
+                .for_each(|target, value, &offset, &spread| {
+                    *target = T::from_f64(convert(value.as_f64(), offset, spread));
+                });
+            check::no_infinity("data", target.view()).is_ok()
+        });
+        if finite.contains(&false) {
+            check::no_infinity("data", source)?;
+            return Err(Error::Overflow {
+                what: "a scaled value",
+            });
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn forward(value: f64, offset: f64, spread: f64) -> f64 {
+    (value - offset) / spread
+}
+
+/// [`Chunks`] that are scaled as they pass. Made by [`Scaler::scale_chunks`].
+#[derive(Debug, Clone)]
+pub struct Scaled<T, C> {
+    scaler: Scaler,
+    data: C,
+    scalar: PhantomData<T>,
+}
+
+impl<T: Scalar, C: Chunks<T>> Chunks<T> for Scaled<T, C> {
+    fn features(&self) -> usize {
+        self.data.features()
+    }
+
+    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
+        let features = self.scaler.offsets.len();
+        check::count("features", features, self.data.features())?;
+        let slab_rows = (SLAB_VALUES / features).max(1);
+        let mut buffer = Array2::zeros((0, features));
+        let mut seen = 0;
+        self.data.for_each(&mut |chunk| {
+            check::count("features", features, chunk.rows().ncols())?;
+            for (index, slab) in chunk
+                .rows()
+                .axis_chunks_iter(Axis(0), slab_rows)
+                .enumerate()
+            {
+                let rows = slab.nrows();
+                if buffer.nrows() < rows {
+                    buffer = check::matrix("a scaled chunk", rows, features, T::zero())?;
+                }
+                let mut scaled = buffer.slice_axis_mut(Axis(0), Slice::from(..rows));
+                self.scaler
+                    .convert(slab, scaled.view_mut(), forward)
+                    .map_err(|error| error.rows_from(seen))?;
+                seen += rows;
+                let range = Slice::from(index * slab_rows..index * slab_rows + rows);
+                visit(match chunk.importance() {
+                    Some(all) => {
+                        Chunk::new(&scaled).with_importance(all.slice_axis_move(Axis(0), range))?
+                    }
+                    None => Chunk::new(&scaled),
+                })?;
+            }
+            Ok(())
+        })
+    }
+
+    fn reduce(&self, local: Result<()>, totals: &mut [f64], reduction: Reduction) -> Result<()> {
+        self.data.reduce(local, totals, reduction)
+    }
+}

@@ -1,0 +1,164 @@
+//! The columns of a file on their way into a [`Table`].
+
+use std::collections::HashSet;
+
+use ndarray::Array2;
+
+use super::number::Exact;
+use super::{FileError, Reader};
+use crate::data::{Table, find_name};
+use crate::{Error, check};
+
+/// What becomes of a column.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Feature,
+    Label,
+    Ignored,
+}
+
+/// One name per column: an empty one is replaced and a repeated one is numbered.
+pub(crate) fn unique_names<'a>(
+    given: impl IntoIterator<Item = &'a str>,
+    count: usize,
+) -> Vec<String> {
+    let mut given = given.into_iter();
+    let mut seen = HashSet::new();
+    (0..count)
+        .map(|column| {
+            let mut name = match given.next() {
+                None | Some("") => Table::default_name(column),
+                Some(name) => name.to_owned(),
+            };
+            while !seen.insert(name.clone()) {
+                name = format!("{name} ({})", column + 1);
+            }
+            name
+        })
+        .collect()
+}
+
+/// The columns that the caller declared to be labels, in the caller's order.
+pub(crate) fn declared_labels(reader: &Reader, names: &[String]) -> Result<Vec<usize>, FileError> {
+    let find = |wanted: &String| {
+        let by_number = || {
+            wanted
+                .parse::<usize>()
+                .ok()?
+                .checked_sub(1)
+                .filter(|&index| index < names.len())
+        };
+        let found = find_name(names.iter().map(String::as_str), wanted).or_else(by_number);
+        found.ok_or_else(|| {
+            FileError::from(Error::UnknownName {
+                what: "column",
+                name: wanted.clone(),
+            })
+        })
+    };
+    reader.labels.iter().map(find).collect()
+}
+
+/// Collects a known number of rows, cell by cell.
+pub(crate) struct Columns {
+    names: Vec<String>,
+    roles: Vec<Role>,
+    declared: Vec<usize>,
+    /// Each column's place among the features or among the labels.
+    places: Vec<usize>,
+    values: Array2<f64>,
+    labels: Vec<Vec<String>>,
+}
+
+impl Columns {
+    /// The caller has seen that the file holds `rows`. Every cell starts as missing.
+    pub fn new(
+        reader: &Reader,
+        names: Vec<String>,
+        mut roles: Vec<Role>,
+        rows: usize,
+    ) -> Result<Self, FileError> {
+        reader.limits.check_shape(rows, roles.len())?;
+        let declared = declared_labels(reader, &names)?;
+        for &column in &declared {
+            roles[column] = Role::Label;
+        }
+        let (mut features, mut labels) = (0, 0);
+        let places = roles.iter().map(|role| {
+            let count = match role {
+                Role::Feature => &mut features,
+                Role::Label => &mut labels,
+                Role::Ignored => return 0,
+            };
+            *count += 1;
+            *count - 1
+        });
+        let places = places.collect();
+        reader.limits.check_labels(labels)?;
+        if rows == 0 {
+            return Err(no_rows());
+        }
+        if features == 0 {
+            return Err(no_numbers());
+        }
+        let labels = (0..labels).map(|_| check::filled("the labels", rows, String::new()));
+        Ok(Self {
+            values: check::matrix("the table", rows, features, f64::NAN)?,
+            labels: labels.collect::<Result<_, _>>()?,
+            names,
+            roles,
+            declared,
+            places,
+        })
+    }
+
+    pub fn role(&self, column: usize) -> Role {
+        self.roles[column]
+    }
+
+    /// Stores a number, as text if its column was declared a label.
+    pub fn set_number(&mut self, row: usize, column: usize, value: f64) {
+        match self.roles[column] {
+            Role::Feature => self.values[[row, self.places[column]]] = value,
+            Role::Label if !value.is_nan() => self.set_label(row, column, Exact(value).to_string()),
+            _ => {}
+        }
+    }
+
+    pub fn set_label(&mut self, row: usize, column: usize, label: impl Into<String>) {
+        self.labels[self.places[column]][row] = label.into();
+    }
+
+    /// The table, with the declared label columns before the others.
+    pub fn into_table(mut self, has_names: bool) -> Result<Table, FileError> {
+        let having = |role| {
+            let roles = &self.roles;
+            (0..roles.len()).filter(move |&column| roles[column] == role)
+        };
+        let mut table = Table::new(self.values)?;
+        if has_names {
+            table = table
+                .with_names(having(Role::Feature).map(|column| self.names[column].as_str()))?;
+        }
+        let mut order: Vec<usize> = having(Role::Label).collect();
+        order.sort_by_key(|column| {
+            self.declared
+                .iter()
+                .position(|other| other == column)
+                .unwrap_or(usize::MAX)
+        });
+        for column in order {
+            let labels = std::mem::take(&mut self.labels[self.places[column]]);
+            table = table.with_labels(self.names[column].as_str(), labels)?;
+        }
+        Ok(table)
+    }
+}
+
+pub(crate) fn no_rows() -> FileError {
+    FileError::malformed("the file has no rows of data")
+}
+
+pub(crate) fn no_numbers() -> FileError {
+    FileError::malformed("no column holds numbers")
+}

@@ -1,0 +1,116 @@
+//! The files of the ESOM tools and Somoclu.
+
+mod classes;
+mod table;
+
+use std::io::Write;
+
+use ndarray::ArrayView1;
+
+pub use self::classes::write_esom_classes;
+pub(super) use self::table::{is_table, parse_table, write_table};
+use super::FileError;
+use super::number::{self, Exact};
+use super::text::{self, words};
+use crate::data::Table;
+
+/// A file's `%` lines, and the rows below them.
+struct Sections<'a> {
+    text: &'a str,
+    /// Each with its line number, and without its `%`.
+    header: Vec<(usize, &'a str)>,
+}
+
+impl<'a> Sections<'a> {
+    fn of(text: &'a str) -> Self {
+        let marked =
+            |(number, line): (usize, &'a str)| Some((number, text::trim(line.strip_prefix('%')?)));
+        let header = text::content(text).map_while(marked).collect();
+        Self { text, header }
+    }
+
+    fn rows(&self) -> impl Iterator<Item = (usize, &'a str)> + Clone + use<'a> {
+        text::content(self.text).skip(self.header.len())
+    }
+
+    /// Header line `index`, which gives `what`.
+    fn line(&self, index: usize, what: &str) -> Result<(usize, &'a str), FileError> {
+        self.header.get(index).copied().ok_or_else(|| {
+            let message = format!("expected a % line with the {what}");
+            match self.rows().next() {
+                Some((line, _)) => FileError::malformed(message).at(line, 1),
+                None => FileError::truncated(message),
+            }
+        })
+    }
+
+    /// The number of `what`, which is word `word` of header line `index`.
+    fn size(&self, index: usize, word: usize, what: &str) -> Result<usize, FileError> {
+        let (line, content) = self.line(index, &format!("number of {what}"))?;
+        text::size(words(content).nth(word), what, line, word + 1)
+    }
+
+    /// Checks that there are `count` rows of `width` fields, before anything is allocated for them.
+    fn check_rows(&self, count: usize, width: usize) -> Result<(), FileError> {
+        for (line, row) in self.rows() {
+            text::check_width(line, width, fields(row, width).len())?;
+        }
+        text::check_count("lines", count, self.rows().count())
+    }
+}
+
+/// A line's fields: between its tabs if that gives `width` of them, as a name may hold spaces, or
+/// else its words.
+fn fields(line: &str, width: usize) -> Vec<&str> {
+    let tabbed: Vec<&str> = line.split('\t').map(text::trim).collect();
+    if tabbed.len() == width && width > 1 {
+        tabbed
+    } else {
+        words(line).collect()
+    }
+}
+
+/// A key, class or coordinate. R may write one as `1e+05`.
+fn whole_number(field: &str) -> Result<i64, FileError> {
+    let spelled_out =
+        || number::value(field).filter(|value| value.fract() == 0.0 && value.abs() < 1e15);
+    let whole = field
+        .parse()
+        .ok()
+        .or_else(|| spelled_out().map(|value| value as i64));
+    whole.ok_or_else(|| FileError::not_a_number(field, " without a fraction"))
+}
+
+/// The `N` whole numbers of a row whose width has been checked.
+fn whole_numbers<const N: usize>(line: usize, row: &str) -> Result<[i64; N], FileError> {
+    let mut numbers = [0; N];
+    for (column, (number, field)) in numbers.iter_mut().zip(fields(row, N)).enumerate() {
+        *number = whole_number(field).map_err(|error| error.at(line, column + 1))?;
+    }
+    Ok(numbers)
+}
+
+/// A table's keys, or 1, 2, 3 and so on if it has none.
+fn keys(table: &Table) -> impl Iterator<Item = i64> {
+    (0..table.rows()).map(|row| table.keys().map_or(row as i64 + 1, |keys| keys[row]))
+}
+
+fn write_values(out: &mut dyn Write, values: ArrayView1<'_, f64>) -> std::io::Result<()> {
+    let mut separators = std::iter::once("").chain(std::iter::repeat("\t"));
+    values.iter().try_for_each(|&value| {
+        write!(
+            out,
+            "{}{}",
+            separators.next().unwrap_or_default(),
+            Exact(value)
+        )
+    })
+}
+
+/// A name or label as one field between tabs.
+fn as_field(text: &str) -> String {
+    match text::trim(text) {
+        "" => "NaN".to_owned(),
+        text => text.replace(['\t', '\n', '\r'], " "),
+    }
+}

@@ -1,0 +1,154 @@
+//! `.lrn`: a table whose header gives each column's type.
+
+use std::collections::HashSet;
+use std::io::Write;
+
+use super::{Sections, as_field, fields, keys, whole_number, write_values};
+use crate::data::{LabelColumn, Table};
+use crate::io::columns::{Columns, Role, unique_names};
+use crate::io::error::excerpt;
+use crate::io::text::{self, words};
+use crate::io::{FileError, Reader, number};
+
+const KEY: &str = "9";
+const DATA: &str = "1";
+const CLASS: &str = "3";
+const TEXT: &str = "4";
+
+/// Whether `text` starts with the two counts and the types of a `.lrn` file.
+pub(in crate::io) fn is_table(text: &str) -> bool {
+    let header = Sections::of(text).header;
+    let is_numeric =
+        |(_, line): &(usize, &str)| words(line).all(|word| word.parse::<u64>().is_ok());
+    header.len() >= 3 && header[..3].iter().all(is_numeric)
+}
+
+pub(in crate::io) fn parse_table(text: &str, reader: &Reader) -> Result<Table, FileError> {
+    let file = Sections::of(text);
+    let rows = file.size(0, 0, "rows")?;
+    // Some writers leave the key out of the column count, so the types decide.
+    let (types_line, types) = file.line(2, "columns' types")?;
+    let width = words(types).count();
+    reader.limits.check_shape(rows, width)?;
+    let role = |(column, code): (usize, &str)| match code {
+        DATA => Ok(Role::Feature),
+        KEY => Ok(Role::Ignored),
+        "0" | "2" | CLASS | TEXT | "5" | "6" | "8" => Ok(Role::Label),
+        _ => Err(
+            FileError::malformed(format!("{:?} is not a column type", excerpt(code)))
+                .at(types_line, column + 1),
+        ),
+    };
+    let roles = words(types)
+        .enumerate()
+        .map(role)
+        .collect::<Result<_, _>>()?;
+    let key_column = words(types).position(|code| code == KEY);
+    let mut given = Vec::new();
+    if let Some(&(line, names)) = file.header.get(3) {
+        given = fields(names, width);
+        text::check_width(line, width, given.len())?;
+    }
+    file.check_rows(rows, width)?;
+
+    let mut columns = Columns::new(
+        reader,
+        unique_names(given.iter().copied(), width),
+        roles,
+        rows,
+    )?;
+    let (mut keys, mut seen) = (Vec::new(), HashSet::new());
+    for (row, (line, content)) in file.rows().enumerate() {
+        for (column, field) in fields(content, width).into_iter().enumerate() {
+            let placed = |error: FileError| {
+                error
+                    .at(line, column + 1)
+                    .in_column(given.get(column).copied())
+            };
+            if Some(column) == key_column {
+                let key = whole_number(field).map_err(placed)?;
+                if !seen.insert(key) {
+                    return Err(placed(FileError::malformed(format!(
+                        "the key {key} is used twice"
+                    ))));
+                }
+                keys.push(key);
+            }
+            match columns.role(column) {
+                Role::Feature => columns.set_number(
+                    row,
+                    column,
+                    number::or_missing(field, reader).map_err(placed)?,
+                ),
+                Role::Label if field != "NaN" && !reader.is_declared_missing(field) => {
+                    columns.set_label(row, column, field)
+                }
+                _ => {}
+            }
+        }
+    }
+    // The format needs names, so a table without any is written with its defaults.
+    let features = given
+        .iter()
+        .enumerate()
+        .filter(|(column, _)| columns.role(*column) == Role::Feature);
+    let has_names = features
+        .enumerate()
+        .any(|(feature, (_, name))| *name != Table::default_name(feature));
+    let table = columns.into_table(has_names)?;
+    Ok(if keys.is_empty() {
+        table
+    } else {
+        table.with_keys(keys)?
+    })
+}
+
+pub(in crate::io) fn write_table(out: &mut dyn Write, table: &Table) -> Result<(), FileError> {
+    let labels = table.label_columns();
+    let is_class = |column: &LabelColumn| {
+        column
+            .values()
+            .iter()
+            .flatten()
+            .all(|label| label.parse::<i64>().is_ok())
+    };
+    let label_types = labels
+        .iter()
+        .map(|column| if is_class(column) { CLASS } else { TEXT });
+    let types: Vec<&str> = [KEY]
+        .into_iter()
+        .chain(table.names().iter().map(|_| DATA))
+        .chain(label_types)
+        .collect();
+    let names = table
+        .names()
+        .iter()
+        .map(String::as_str)
+        .chain(labels.iter().map(LabelColumn::name));
+    let names: Vec<String> = names.map(as_field).collect();
+    let mut key = "Key".to_owned();
+    while names.contains(&key) {
+        key.push('_');
+    }
+    writeln!(
+        out,
+        "% {}\n% {}\n% {}\n% {key}\t{}",
+        table.rows(),
+        types.len(),
+        types.join("\t"),
+        names.join("\t")
+    )?;
+    for (row, key) in keys(table).enumerate() {
+        write!(out, "{key}\t")?;
+        write_values(out, table.values().row(row))?;
+        for column in labels {
+            write!(
+                out,
+                "\t{}",
+                as_field(column.values()[row].as_deref().unwrap_or_default())
+            )?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}

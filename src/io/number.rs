@@ -1,0 +1,110 @@
+//! Numbers and missing values as text.
+
+use std::fmt::{self, Display};
+
+use super::{FileError, Reader};
+
+/// The usual spellings of a missing number, in any case.
+const MISSING: [&str; 15] = [
+    "", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "\\n", "?", "-", "--",
+    ".",
+];
+
+pub(crate) fn is_missing(text: &str) -> bool {
+    MISSING
+        .iter()
+        .any(|marker| marker.eq_ignore_ascii_case(text))
+        || matches!(text, "–" | "—")
+}
+
+/// How a number is written.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Notation {
+    /// Its point or comma.
+    pub mark: Option<char>,
+    /// Whether the mark could also separate thousands, as in `1,234`.
+    pub could_group: bool,
+}
+
+/// The notation of a plain decimal number with a point or a comma, or `None` for any other text.
+pub(crate) fn notation(text: &str) -> Option<Notation> {
+    let (whole, rest) = split_digits(unsigned(text));
+    let mark = rest.chars().next().filter(|mark| matches!(mark, '.' | ','));
+    let (fraction, rest) = split_digits(&rest[usize::from(mark.is_some())..]);
+    let is_exponent =
+        |text| matches!(split_digits(unsigned(text)), (digits, "") if !digits.is_empty());
+    let ends_well = rest.is_empty() || rest.strip_prefix(['e', 'E']).is_some_and(is_exponent);
+    (whole.len() + fraction.len() > 0 && ends_well).then_some(Notation {
+        mark,
+        could_group: is_leading_group(whole) && fraction.len() == 3 && rest.is_empty(),
+    })
+}
+
+fn unsigned(text: &str) -> &str {
+    text.strip_prefix(['+', '-', '−']).unwrap_or(text)
+}
+
+fn split_digits(text: &str) -> (&str, &str) {
+    text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
+}
+
+fn is_leading_group(digits: &str) -> bool {
+    (1..=3).contains(&digits.len()) && !digits.starts_with('0')
+}
+
+/// `text` without its thousands separators, if it is a number that has them in the right places.
+pub(crate) fn ungrouped(text: &str, decimal_mark: char) -> Option<String> {
+    let (first, mut rest) = split_digits(unsigned(text));
+    let separator = rest.chars().next()?;
+    let groups = separator != decimal_mark && ".,'’ \u{A0}\u{202F}\u{2009}".contains(separator);
+    if !groups || !is_leading_group(first) {
+        return None;
+    }
+    while let Some(tail) = rest.strip_prefix(separator) {
+        let (group, tail) = split_digits(tail);
+        if group.len() != 3 {
+            return None;
+        }
+        rest = tail;
+    }
+    let plain = text.replace(separator, "");
+    ((rest.is_empty() || rest.starts_with(decimal_mark)) && notation(&plain).is_some())
+        .then_some(plain)
+}
+
+/// The finite value of a plain number, whichever its decimal mark.
+pub(crate) fn value(text: &str) -> Option<f64> {
+    let value: f64 = text.parse().ok().or_else(|| {
+        notation(text)?;
+        text.replace(',', ".").replace('−', "-").parse().ok()
+    })?;
+    value.is_finite().then_some(value)
+}
+
+/// A value in a format whose decimal mark is the point; NaN if it is missing.
+pub(crate) fn or_missing(text: &str, reader: &Reader) -> Result<f64, FileError> {
+    if is_missing(text) || reader.is_declared_missing(text) {
+        return Ok(f64::NAN);
+    }
+    if text.contains(',') {
+        return Err(FileError::not_a_number(
+            text,
+            "; this format needs a decimal point",
+        ));
+    }
+    value(text).ok_or_else(|| FileError::not_a_number(text, ""))
+}
+
+/// Shows the fewest digits that read back as the same value.
+pub(crate) struct Exact(pub f64);
+
+impl Display for Exact {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = self.0;
+        if value == 0.0 || (1e-5..1e16).contains(&value.abs()) {
+            write!(out, "{value}")
+        } else {
+            write!(out, "{value:e}")
+        }
+    }
+}

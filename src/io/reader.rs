@@ -1,0 +1,113 @@
+//! The settings with which files are read.
+
+use super::Limits;
+
+/// Reads files with settings of your own: other [`Limits`], or the answer to what a file leaves
+/// open. Whatever is not set is found from the file.
+#[cfg_attr(
+    feature = "io",
+    doc = r#"
+```no_run
+use topomap::io::Reader;
+
+let table = Reader::new().decimal_mark(',').missing("-999").label("Class").table("wine.csv")?;
+# Ok::<(), topomap::Error>(())
+```"#
+)]
+#[derive(Debug, Clone, Default)]
+#[cfg_attr(
+    not(feature = "io"),
+    expect(dead_code, reason = "only tables have more settings")
+)]
+pub struct Reader {
+    pub(super) limits: Limits,
+    pub(super) encoding: Option<String>,
+    pub(super) delimiter: Option<char>,
+    pub(super) decimal_mark: Option<char>,
+    pub(super) header: Option<bool>,
+    pub(super) skip_lines: usize,
+    pub(super) missing: Vec<String>,
+    pub(super) labels: Vec<String>,
+}
+
+impl Reader {
+    /// A reader with the default limits and nothing else set.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets how much a file may declare or hold.
+    #[must_use]
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+}
+
+#[cfg(feature = "io")]
+impl Reader {
+    /// Sets the encoding of text without a byte-order mark, by a name that browsers know, such as
+    /// `windows-1251`, `gbk` or `shift_jis`.
+    #[must_use]
+    pub fn encoding(mut self, name: impl Into<String>) -> Self {
+        self.encoding = Some(name.into());
+        self
+    }
+
+    /// Reads any text as a delimited table with this ASCII character between the fields. A space
+    /// stands for any run of spaces and tabs.
+    #[must_use]
+    #[doc(alias = "separator")]
+    pub fn delimiter(mut self, delimiter: char) -> Self {
+        self.delimiter = Some(delimiter);
+        self
+    }
+
+    /// Sets a delimited table's decimal mark, `.` or `,`. The other one, a space or an apostrophe
+    /// may then separate thousands.
+    #[must_use]
+    pub fn decimal_mark(mut self, mark: char) -> Self {
+        self.decimal_mark = Some(mark);
+        self
+    }
+
+    /// Says whether a delimited table has a line of column names.
+    #[must_use]
+    pub fn header(mut self, present: bool) -> Self {
+        self.header = Some(present);
+        self
+    }
+
+    /// Passes over the first lines of a delimited table's file.
+    #[must_use]
+    pub fn skip_lines(mut self, lines: usize) -> Self {
+        self.skip_lines = lines;
+        self
+    }
+
+    /// Adds a spelling of a missing value, such as `-999`. It applies to labels as well.
+    #[must_use]
+    pub fn missing(mut self, marker: impl Into<String>) -> Self {
+        self.missing.push(marker.into());
+        self
+    }
+
+    /// Makes a column a label, whatever it holds. `column` is its name or, if no column has that
+    /// name, its number in the file from 1. Such columns come first among the table's labels.
+    #[must_use]
+    pub fn label(mut self, column: impl Into<String>) -> Self {
+        self.labels.push(column.into());
+        self
+    }
+
+    /// Whether `text` is one of the caller's markers. `-999` covers `-999.0` too.
+    pub(super) fn is_declared_missing(&self, text: &str) -> bool {
+        let same_number = |marker: &str| {
+            super::number::value(marker)
+                .is_some_and(|value| super::number::value(text) == Some(value))
+        };
+        self.missing
+            .iter()
+            .any(|marker| marker == text || same_number(marker))
+    }
+}

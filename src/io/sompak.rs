@@ -1,0 +1,217 @@
+//! SOM_PAK's data and codebook files, and the SOM Toolbox's dialect of them.
+
+use std::io::Write;
+
+use super::columns::{Columns, Role, no_rows, unique_names};
+use super::number::{self, Exact};
+use super::text::{self, is_padding, words};
+use super::{FileError, Reader};
+use crate::data::Table;
+
+/// Holds the place of a missing label, so that a later one stays in its column.
+const NO_LABEL: &str = "_";
+const WEIGHT: &str = "weight=";
+const FIXED: &str = "fixed=";
+
+/// The words of the Toolbox's comment with this `tag`, if there is one above the rows.
+fn tagged<'a>(text: &'a str, tag: &str) -> Option<Vec<&'a str>> {
+    let top = text::lines(text).take_while(|(_, line)| line.starts_with('#') || is_header(line));
+    let mut comments = top.map(|(_, line)| words(line));
+    comments.find_map(|mut words| (words.next() == Some(tag)).then(|| words.collect()))
+}
+
+/// Whether `line` is a dimension, with or without a map's shape.
+fn is_header(line: &str) -> bool {
+    let mut words = words(line);
+    let is_topology = |word: &str| {
+        ["hexa", "rect"]
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(word))
+    };
+    words
+        .next()
+        .is_some_and(|word| word.bytes().all(|byte| byte.is_ascii_digit()))
+        && words.next().is_none_or(is_topology)
+}
+
+/// Whether `text` is in this format. Many a `.dat` file is plain columns, and the reverse.
+pub(super) fn is_table(text: &str, extension: &str) -> bool {
+    let mut lines = text::content(text).map(|(_, line)| line);
+    let is_named_so = matches!(extension, "dat" | "cod");
+    if lines.next().is_some_and(is_header) {
+        let is_spaced = |row: &str| words(row).count() > 1 && !row.contains([',', ';']);
+        is_named_so || (!matches!(extension, "csv" | "tsv") && lines.next().is_some_and(is_spaced))
+    } else {
+        (is_named_so || extension == "data") && tagged(text, "#n").is_some()
+    }
+}
+
+pub(super) fn parse_table(text: &str, reader: &Reader) -> Result<Table, FileError> {
+    let mut rows = text::content(text).peekable();
+    let names = tagged(text, "#n");
+    let features = match (rows.next_if(|(_, line)| is_header(line)), &names) {
+        (Some((line, header)), _) => text::size(words(header).next(), "features", line, 1)?,
+        (None, Some(names)) => names.len(),
+        (None, None) => {
+            return Err(FileError::malformed(
+                "the file does not start with the number of features",
+            ));
+        }
+    };
+    reader.limits.check_columns(features)?;
+    // An ordinary comment may start with `#n` too.
+    let names = names.filter(|names| names.len() == features);
+    let label_names = tagged(text, "#l").unwrap_or_default();
+
+    let (mut count, mut labels) = (0, label_names.len());
+    for (line, row) in rows.clone() {
+        text::check_width(line, features, words(row).take(features).count())?;
+        labels = labels.max(
+            words(row)
+                .skip(features)
+                .filter(|word| !word.starts_with(WEIGHT))
+                .count(),
+        );
+        reader
+            .limits
+            .check_labels(labels)
+            .map_err(|error| error.at_line(line))?;
+        count += 1;
+    }
+    if count == 0 {
+        return Err(no_rows());
+    }
+
+    let label_names: Vec<String> = (0..labels)
+        .map(|index| match (label_names.get(index), index) {
+            (Some(name), _) => (*name).to_owned(),
+            (None, 0) => "label".to_owned(),
+            (None, _) => format!("label_{}", index + 1),
+        })
+        .collect();
+    let feature_names =
+        (0..features).map(|column| names.as_ref().map_or("", |names| names[column]));
+    let all_names = unique_names(
+        feature_names.chain(label_names.iter().map(String::as_str)),
+        features + labels,
+    );
+    let roles = [vec![Role::Feature; features], vec![Role::Label; labels]].concat();
+    let mut columns = Columns::new(reader, all_names, roles, count)?;
+    let mut importance = None;
+    for (row, (line, content)) in rows.enumerate() {
+        if let Some(weight) = read_row(content, features, reader, &mut columns, row)
+            .map_err(|(column, error)| error.at(line, column + 1))?
+        {
+            importance.get_or_insert_with(|| vec![1.0; count])[row] = weight;
+        }
+    }
+    let table = columns.into_table(names.is_some())?;
+    Ok(match importance {
+        Some(importance) => table.with_importance(importance)?,
+        None => table,
+    })
+}
+
+/// Stores one row, and returns its weight if it has one. An error comes with its column.
+fn read_row(
+    content: &str,
+    features: usize,
+    reader: &Reader,
+    columns: &mut Columns,
+    row: usize,
+) -> Result<Option<f64>, (usize, FileError)> {
+    let (mut weight, mut labels) = (None, Vec::new());
+    for (column, word) in words(content).enumerate() {
+        if column < features {
+            if !word.eq_ignore_ascii_case("x") {
+                let value = number::or_missing(word, reader).map_err(|error| (column, error))?;
+                columns.set_number(row, column, value);
+            }
+        } else if let Some(times) = word.strip_prefix(WEIGHT) {
+            let invalid = || {
+                (
+                    column,
+                    FileError::not_a_number(times, " of at least 0, as a weight must be"),
+                )
+            };
+            weight = Some(
+                number::value(times)
+                    .filter(|&times| times >= 0.0)
+                    .ok_or_else(invalid)?,
+            );
+        } else {
+            labels.push(word);
+        }
+    }
+    // A fixed winner is kept as the row's last label.
+    labels.sort_by_key(|label| label.starts_with(FIXED));
+    for (index, label) in labels.into_iter().enumerate() {
+        if label != NO_LABEL && !reader.is_declared_missing(label) {
+            columns.set_label(row, features + index, label);
+        }
+    }
+    Ok(weight)
+}
+
+pub(super) fn write_table(out: &mut dyn Write, table: &Table) -> Result<(), FileError> {
+    writeln!(out, "{}", table.features())?;
+    write_rows(out, table)
+}
+
+/// Everything below the header.
+pub(super) fn write_rows(out: &mut dyn Write, table: &Table) -> Result<(), FileError> {
+    let columns = table.label_columns();
+    if table.has_names() {
+        let names: Vec<String> = table.names().iter().map(|name| as_word(name)).collect();
+        writeln!(out, "#n {}", names.join(" "))?;
+    }
+    if !columns.is_empty() {
+        let names: Vec<String> = columns
+            .iter()
+            .map(|column| as_word(column.name()))
+            .collect();
+        writeln!(out, "#l {}", names.join(" "))?;
+    }
+    for (row, values) in table.values().rows().into_iter().enumerate() {
+        for (column, &value) in values.iter().enumerate() {
+            let space = if column == 0 { "" } else { " " };
+            if value.is_nan() {
+                write!(out, "{space}x")?;
+            } else {
+                write!(out, "{space}{}", Exact(value))?;
+            }
+        }
+        let labels = columns.iter().map(|column| column.values()[row].as_deref());
+        let used = labels
+            .clone()
+            .rposition(|label| label.is_some())
+            .map_or(0, |last| last + 1);
+        for label in labels.take(used).map(Option::unwrap_or_default) {
+            if label.starts_with(WEIGHT) {
+                return Err(FileError::unsupported(format!(
+                    "SOM_PAK would read the label {label:?} as a weight"
+                )));
+            }
+            write!(out, " {}", as_word(label))?;
+        }
+        if let Some(weight) = table.importance().map(|importance| importance[row]) {
+            if weight.fract() != 0.0 {
+                return Err(FileError::unsupported(format!(
+                    "SOM_PAK's weights are whole numbers, and {weight} is not"
+                )));
+            }
+            write!(out, " {WEIGHT}{weight}")?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+/// The format has no quotes, so spaces become underscores.
+fn as_word(text: &str) -> String {
+    if text.is_empty() {
+        NO_LABEL.to_owned()
+    } else {
+        text.replace(is_padding, "_")
+    }
+}
