@@ -25,8 +25,8 @@ const RATE_RESOLUTION: f64 = 1e-7;
 /// use topomap::info::{Bits, Probabilities, RateDistortion};
 /// use topomap::ndarray::Array2;
 ///
-/// // With 2.4 bits about one of 100 targets, at least half of all guesses are wrong.
-/// assert!(RateDistortion::uniform(100)?.distortion(Bits(2.4))? > 0.49);
+/// // With 2.4 bits about one of 100 targets, nearly half of all guesses must be wrong.
+/// assert!(RateDistortion::uniform(100)?.distortion(Bits(2.4))? > 0.48);
 ///
 /// // Five places on a line, where a miss costs its squared length.
 /// let cost = Array2::from_shape_fn((5, 5), |(from, to)| from.abs_diff(to).pow(2) as f64);
