@@ -91,6 +91,15 @@ pub trait Chunks<T: Scalar> {
         let _ = (totals, reduction);
         local
     }
+
+    /// How many rows the processes before this one hold, given that this one holds `own`.
+    ///
+    /// # Errors
+    /// If the processes cannot be asked.
+    fn rows_before(&self, own: usize) -> Result<usize> {
+        let _ = own;
+        Ok(0)
+    }
 }
 
 impl<T: Scalar> Chunks<T> for Chunk<'_, T> {
@@ -140,6 +149,26 @@ impl<T: Scalar, C: Chunks<T> + ?Sized> Chunks<T> for &C {
     fn reduce(&self, local: Result<()>, totals: &mut [f64], reduction: Reduction) -> Result<()> {
         (**self).reduce(local, totals, reduction)
     }
+
+    fn rows_before(&self, own: usize) -> Result<usize> {
+        (**self).rows_before(own)
+    }
+}
+
+/// One row as a slice, which takes a copy only from a strided view.
+#[inline(always)]
+pub(crate) fn row_slice<'a, T: Copy>(
+    rows: &'a ArrayView2<'_, T>,
+    row: usize,
+    copy: &'a mut [T],
+) -> &'a [T] {
+    let values = rows.row(row);
+    values.to_slice().unwrap_or_else(|| {
+        copy.iter_mut()
+            .zip(values)
+            .for_each(|(slot, &value)| *slot = value);
+        copy
+    })
 }
 
 /// The most rows that [`visit`] hands over at once, which bounds per-row working memory.
@@ -193,10 +222,26 @@ pub(crate) fn agree<T: Scalar>(data: &dyn Chunks<T>, values: &[(&'static str, f6
     }
 }
 
+/// Passes on a local result, unless any process has failed.
+pub(crate) fn together<T: Scalar, V>(data: &dyn Chunks<T>, local: Result<V>) -> Result<V> {
+    let mut value = None;
+    data.reduce(
+        local.map(|found| value = Some(found)),
+        &mut [],
+        Reduction::Sum,
+    )?;
+    value.ok_or(Error::unsupported(
+        "a `reduce` that hides an error",
+        "it must return `local`'s",
+    ))
+}
+
 /// Each column's statistics over the values that are present, across all processes.
 #[derive(Debug, Clone)]
 pub(crate) struct Summary {
     pub rows: usize,
+    /// The rows that this process holds.
+    pub own_rows: usize,
     pub mean: Vec<f64>,
     /// The population standard deviation.
     pub deviation: Vec<f64>,
@@ -265,6 +310,7 @@ impl Summary {
             .collect();
         Ok(Self {
             rows: totals[doubled] as usize,
+            own_rows: rows,
             mean,
             deviation,
             min,

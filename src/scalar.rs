@@ -40,16 +40,45 @@ impl Scalar for f64 {
 }
 
 pub(crate) mod sealed {
+    use super::Scalar;
+
+    /// A type that exists for each scalar.
+    pub trait Family {
+        type Of<T: Scalar>;
+    }
+
+    /// A member of a family with its scalar known. Matching on it leads generic code to functions
+    /// that are compiled once, in this crate, instead of in every crate that uses it.
+    #[derive(Debug, Clone, Copy)]
+    pub enum Concrete<Single, Double> {
+        F32(Single),
+        F64(Double),
+    }
+
     pub trait Sealed {
         /// `"f32"` or `"f64"`.
         const NAME: &'static str;
+
+        fn concrete<F: Family>(value: F::Of<Self>) -> Concrete<F::Of<f32>, F::Of<f64>>
+        where
+            Self: Scalar;
     }
 
     impl Sealed for f32 {
         const NAME: &'static str = "f32";
+
+        #[inline(always)]
+        fn concrete<F: Family>(value: F::Of<f32>) -> Concrete<F::Of<f32>, F::Of<f64>> {
+            Concrete::F32(value)
+        }
     }
 
     impl Sealed for f64 {
         const NAME: &'static str = "f64";
+
+        #[inline(always)]
+        fn concrete<F: Family>(value: F::Of<f64>) -> Concrete<F::Of<f32>, F::Of<f64>> {
+            Concrete::F64(value)
+        }
     }
 }

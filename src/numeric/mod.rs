@@ -1,3 +1,4 @@
 //! General numerical routines.
 
 pub(crate) mod calculus;
+pub(crate) mod eigen;

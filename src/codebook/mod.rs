@@ -1,0 +1,159 @@
+//! The weights, stored feature by feature so that one vector holds neighbouring units.
+
+mod moves;
+mod sweep;
+
+use fearless_simd::Level;
+use ndarray::{ArrayView2, ArrayViewMut2, Axis, Slice};
+
+pub(crate) use moves::{Moves, Plan};
+pub(crate) use sweep::{Tally, Term};
+
+use crate::simd::{self, Aligned, BLOCK};
+use crate::{Error, Result, Scalar, check};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Codebook<T: Scalar> {
+    /// `features` rows of `stride` values; the padding past `units` stays zero.
+    values: Aligned<T>,
+    units: usize,
+    features: usize,
+    stride: usize,
+    /// No weight's magnitude exceeds this.
+    bound: f64,
+    level: Level,
+}
+
+/// Differences and sums of values below this cannot overflow.
+pub(crate) fn safe_magnitude<T: Scalar>() -> f64 {
+    T::max_value().as_f64() / 4.0
+}
+
+/// A value too small to matter beside ones of size `scale`. Products of larger ones are not denormal.
+pub(crate) fn vanishing<T: Scalar>(scale: f64) -> T {
+    T::min_positive_value().sqrt() * T::from_f64(2.0 * scale.min(1.0))
+}
+
+/// The largest magnitude among the values that are present.
+pub(crate) fn magnitude<T: Scalar>(values: &[T]) -> f64 {
+    let larger = |largest: T, value: &T| {
+        if value.abs() > largest {
+            value.abs()
+        } else {
+            largest
+        }
+    };
+    let (blocks, rest) = values.as_chunks::<8>();
+    let lanes = blocks.iter().fold([T::zero(); 8], |lanes, block| {
+        std::array::from_fn(|lane| larger(lanes[lane], &block[lane]))
+    });
+    lanes.iter().chain(rest).fold(T::zero(), larger).as_f64()
+}
+
+/// `assign` in squares that fit the cache, for when the two sides differ in memory order.
+pub(crate) fn copy_across<A: Scalar, B: Scalar>(
+    from: ArrayView2<'_, A>,
+    mut to: ArrayViewMut2<'_, B>,
+) {
+    const SQUARE: usize = 32;
+    for (from, mut to) in from
+        .axis_chunks_iter(Axis(0), SQUARE)
+        .zip(to.axis_chunks_iter_mut(Axis(0), SQUARE))
+    {
+        for (from, mut to) in from
+            .axis_chunks_iter(Axis(1), SQUARE)
+            .zip(to.axis_chunks_iter_mut(Axis(1), SQUARE))
+        {
+            to.zip_mut_with(&from, |to, from| *to = B::from_f64(from.as_f64()));
+        }
+    }
+}
+
+impl<T: Scalar> Codebook<T> {
+    /// From finite weights, units × features.
+    pub fn new<W: Scalar>(weights: ArrayView2<'_, W>) -> Result<Self> {
+        let (units, features) = weights.dim();
+        if weights.is_empty() {
+            return Err(Error::Empty {
+                what: "the codebook",
+            });
+        }
+        let stride = units.next_multiple_of(BLOCK);
+        let values = Aligned::new(
+            "the codebook",
+            check::product("the codebook", stride, features)?,
+            T::zero(),
+        )?;
+        let mut codebook = Self {
+            values,
+            units,
+            features,
+            stride,
+            bound: 0.0,
+            level: simd::level(),
+        };
+        codebook.edit(None, |by_feature| copy_across(weights.t(), by_feature));
+        check::all_finite("weights", codebook.view())?;
+        Ok(codebook)
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        let mut values = Aligned::new("the codebook", self.values.len(), T::zero())?;
+        values.copy_from_slice(&self.values);
+        Ok(Self { values, ..*self })
+    }
+
+    pub fn units(&self) -> usize {
+        self.units
+    }
+
+    pub fn features(&self) -> usize {
+        self.features
+    }
+
+    /// The number of units with the padding.
+    pub fn stride(&self) -> usize {
+        self.stride
+    }
+
+    pub fn level(&self) -> Level {
+        self.level
+    }
+
+    /// An upper bound on every weight's magnitude.
+    pub fn bound(&self) -> f64 {
+        self.bound
+    }
+
+    /// Units × features.
+    pub fn view(&self) -> ArrayView2<'_, T> {
+        let padded = ArrayView2::from_shape((self.features, self.stride), &self.values)
+            .expect("sized in `new`");
+        padded
+            .slice_axis_move(Axis(1), Slice::from(..self.units))
+            .reversed_axes()
+    }
+
+    /// Changes the weights, seen as features × units. They must stay finite, and within `bound` if
+    /// one is known.
+    pub fn edit(&mut self, bound: Option<f64>, change: impl FnOnce(ArrayViewMut2<'_, T>)) {
+        let padded = ArrayViewMut2::from_shape((self.features, self.stride), &mut self.values)
+            .expect("sized in `new`");
+        change(padded.slice_axis_move(Axis(1), (..self.units).into()));
+        self.bound = bound.unwrap_or_else(|| magnitude(&self.values));
+    }
+
+    fn tighten_bound(&mut self) {
+        self.bound = magnitude(&self.values);
+    }
+
+    pub fn get(&self, unit: usize, feature: usize) -> Option<T> {
+        (unit < self.units && feature < self.features)
+            .then(|| self.values[feature * self.stride + unit])
+    }
+
+    /// One unit's weights.
+    pub fn unit(&self, unit: usize) -> impl Iterator<Item = T> + '_ {
+        self.values[unit..].iter().step_by(self.stride).copied()
+    }
+}

@@ -1,0 +1,340 @@
+//! The one pass over the weights that applies a step and scores the next stimulus.
+//!
+//! A few features are updated and then scored while they are still in the first-level cache. No
+//! operation is fused or reordered by lane count, so every SIMD level gives the same bits.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use fearless_simd::{dispatch, prelude::*};
+
+use super::{Codebook, Plan};
+use crate::Scalar;
+use crate::scalar::sealed::{Concrete, Family};
+use crate::simd::{BLOCK, Lane, Vector, lanes, load, splat, store};
+
+/// Features scored together, to load and store the running scores less often.
+const GROUP: usize = 4;
+
+/// What each feature adds to a unit's score.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Term {
+    Squared,
+    /// The squared product of the difference and the feature's factor.
+    Weighted,
+    Absolute,
+    /// The largest absolute difference, in place of a sum.
+    Largest,
+    /// w·x, with w·w beside it.
+    Product,
+}
+
+/// A request to score every unit against a stimulus.
+pub(crate) struct Tally<'a, T> {
+    pub term: Term,
+    pub stimulus: &'a [T],
+    /// One per feature; a feature with factor zero is left out.
+    pub factors: &'a [T],
+    /// A stimulus value below this counts as zero.
+    pub floor: T,
+    pub scores: &'a mut [T],
+    pub norms: &'a mut [T],
+}
+
+enum Pass<'a, T: Scalar> {
+    Score(&'a Codebook<T>, Tally<'a, T>),
+    Update(
+        &'a mut Codebook<T>,
+        &'a Plan<T>,
+        &'a [T],
+        Option<Tally<'a, T>>,
+    ),
+}
+
+struct Passes<'a>(PhantomData<&'a ()>);
+
+impl<'a> Family for Passes<'a> {
+    type Of<T: Scalar> = Pass<'a, T>;
+}
+
+impl<T: Scalar> Codebook<T> {
+    /// Scores a stimulus. Successive steps alternate `backwards`, so that a codebook larger than
+    /// the cache is entered at the end that is still in it.
+    pub fn score(&self, tally: Tally<'_, T>, backwards: bool) {
+        run(Pass::Score(self, tally), backwards);
+    }
+
+    /// Applies a checked plan for `stimulus`, and scores the next one against the new weights.
+    pub fn update(
+        &mut self,
+        plan: &Plan<T>,
+        stimulus: &[T],
+        next: Option<Tally<'_, T>>,
+        backwards: bool,
+    ) {
+        self.bound = plan.bound;
+        run(Pass::Update(self, plan, stimulus, next), backwards);
+    }
+}
+
+fn run<T: Scalar>(pass: Pass<'_, T>, backwards: bool) {
+    #[inline(never)]
+    fn concrete(pass: Concrete<Pass<'_, f32>, Pass<'_, f64>>, backwards: bool) {
+        match pass {
+            Concrete::F32(pass) => {
+                dispatch!(pass.codebook().level, simd => sweep(simd, pass, backwards))
+            }
+            Concrete::F64(pass) => {
+                dispatch!(pass.codebook().level, simd => sweep(simd, pass, backwards))
+            }
+        }
+    }
+    concrete(T::concrete::<Passes<'_>>(pass), backwards);
+}
+
+impl<T: Scalar> Pass<'_, T> {
+    #[inline(always)]
+    fn codebook(&self) -> &Codebook<T> {
+        match self {
+            Self::Score(codebook, _) => codebook,
+            Self::Update(codebook, ..) => codebook,
+        }
+    }
+}
+
+#[inline(always)]
+fn sweep<T: Lane, S: Simd>(simd: S, mut pass: Pass<'_, T>, backwards: bool) {
+    let (features, stride) = (pass.codebook().features, pass.codebook().stride);
+    if let Pass::Score(_, tally) | Pass::Update(.., Some(tally)) = &mut pass {
+        tally.scores.fill(T::zero());
+        tally.norms.fill(T::zero());
+    }
+    let groups = features.div_ceil(GROUP);
+    for turn in 0..groups {
+        let first = GROUP * if backwards { groups - 1 - turn } else { turn };
+        let group = first..features.min(first + GROUP);
+        let (values, tally) = match &mut pass {
+            Pass::Score(codebook, tally) => (&*codebook.values, Some(tally)),
+            Pass::Update(codebook, plan, stimulus, tally) => {
+                for feature in group.clone() {
+                    update_feature(
+                        simd,
+                        &mut codebook.values[feature * stride..][..stride],
+                        feature,
+                        stimulus[feature],
+                        plan,
+                    );
+                }
+                (&*codebook.values, tally.as_mut())
+            }
+        };
+        let Some(tally) = tally else { continue };
+        let counts = |feature: usize| {
+            !tally.stimulus[feature].is_nan() && tally.factors[feature] != T::zero()
+        };
+        if group.len() == GROUP && group.clone().all(counts) {
+            score_features::<T, S, GROUP>(simd, values, first, tally);
+            continue;
+        }
+        for feature in group {
+            if !tally.stimulus[feature].is_nan() && tally.factors[feature] != T::zero() {
+                score_features::<T, S, 1>(simd, values, feature, tally);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn update_feature<T: Lane, S: Simd>(simd: S, row: &mut [T], feature: usize, x: T, plan: &Plan<T>) {
+    let rest = if x.abs() < plan.rest {
+        plan.rest
+    } else {
+        T::zero()
+    };
+    if !x.is_nan() {
+        if let Some((unit, factor)) = plan.recoil {
+            let before = row[unit];
+            let total = pull::<T, S, true, true>(simd, row, x, rest, plan);
+            let is_pulled =
+                plan.runs.iter().any(|run| run.contains(&unit)) && (x - before).abs() >= rest;
+            let own = if is_pulled {
+                plan.pulls[unit] * (x - before)
+            } else {
+                T::zero()
+            };
+            row[unit] += T::from_f64(factor) * (total - own);
+        } else if rest > T::zero() {
+            pull::<T, S, true, false>(simd, row, x, rest, plan);
+        } else {
+            pull::<T, S, false, false>(simd, row, x, rest, plan);
+        }
+    }
+    if !plan.shifts.is_empty() {
+        let first = plan.shifts.partition_point(|shift| shift.0 < feature);
+        for &(_, unit, amount) in plan.shifts[first..]
+            .iter()
+            .take_while(|shift| shift.0 == feature)
+        {
+            row[unit] = T::from_f64(row[unit].as_f64() + amount);
+        }
+    }
+    if plan.normalise {
+        let (rest, zero) = (splat(simd, rest), splat(simd, T::zero()));
+        for run in &plan.runs {
+            for (w, scale) in blocks(row, &plan.scales, run) {
+                for at in (0..BLOCK).step_by(lanes::<T, S>()) {
+                    let scaled = load(simd, &w[at..]) * load(simd, &scale[at..]);
+                    store::<T, S>(
+                        scaled.abs().simd_lt(rest).select(zero, scaled),
+                        &mut w[at..],
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn blocks<'a, T>(
+    row: &'a mut [T],
+    other: &'a [T],
+    run: &Range<usize>,
+) -> impl Iterator<Item = (&'a mut [T; BLOCK], &'a [T; BLOCK])> {
+    row[run.clone()]
+        .as_chunks_mut()
+        .0
+        .iter_mut()
+        .zip(other[run.clone()].as_chunks().0)
+}
+
+/// w += pull · (x − w). Returns the sum of those moves if `TOTAL`.
+#[inline(always)]
+fn pull<T: Lane, S: Simd, const RESTS: bool, const TOTAL: bool>(
+    simd: S,
+    row: &mut [T],
+    x: T,
+    rest: T,
+    plan: &Plan<T>,
+) -> T {
+    let (x, rest, zero) = (splat(simd, x), splat(simd, rest), splat(simd, T::zero()));
+    let width = lanes::<T, S>();
+    let mut totals = [zero; BLOCK / 2];
+    for run in &plan.runs {
+        for (w, pulls) in blocks(row, &plan.pulls, run) {
+            for (part, total) in totals.iter_mut().enumerate().take(BLOCK / width) {
+                let before = load(simd, &w[part * width..]);
+                let mut offset = x - before;
+                if RESTS {
+                    offset = offset.abs().simd_lt(rest).select(zero, offset);
+                }
+                let step = load(simd, &pulls[part * width..]) * offset;
+                store::<T, S>(before + step, &mut w[part * width..]);
+                if TOTAL {
+                    *total += step;
+                }
+            }
+        }
+    }
+    let mut sums = [T::zero(); BLOCK];
+    for (part, total) in totals.into_iter().enumerate().take(BLOCK / width) {
+        store::<T, S>(total, &mut sums[part * width..]);
+    }
+    let quarter = |lane: usize| (sums[lane] + sums[lane + 8]) + (sums[lane + 4] + sums[lane + 12]);
+    (quarter(0) + quarter(2)) + (quarter(1) + quarter(3))
+}
+
+#[inline(always)]
+fn score_features<T: Lane, S: Simd, const N: usize>(
+    simd: S,
+    values: &[T],
+    first: usize,
+    tally: &mut Tally<'_, T>,
+) {
+    let (stride, zero) = (tally.scores.len(), splat(simd, T::zero()));
+    let (mut rows, mut xs, mut factors) = ([&values[..0]; N], [zero; N], [zero; N]);
+    for n in 0..N {
+        rows[n] = &values[(first + n) * stride..][..stride];
+        let x = tally.stimulus[first + n];
+        xs[n] = if x.abs() < tally.floor {
+            zero
+        } else {
+            splat(simd, x)
+        };
+        factors[n] = splat(simd, tally.factors[first + n]);
+    }
+    let scores = &mut *tally.scores;
+    match tally.term {
+        Term::Squared => fold(
+            simd,
+            rows,
+            scores,
+            #[inline(always)]
+            |score, n, w| score + (xs[n] - w) * (xs[n] - w),
+        ),
+        Term::Weighted => fold(
+            simd,
+            rows,
+            scores,
+            #[inline(always)]
+            |score, n, w| {
+                let offset = (xs[n] - w) * factors[n];
+                score + offset * offset
+            },
+        ),
+        Term::Absolute => fold(
+            simd,
+            rows,
+            scores,
+            #[inline(always)]
+            |score, n, w| score + (xs[n] - w).abs(),
+        ),
+        Term::Largest => fold(
+            simd,
+            rows,
+            scores,
+            #[inline(always)]
+            |score, n, w| score.max((xs[n] - w).abs()),
+        ),
+        Term::Product => {
+            fold(
+                simd,
+                rows,
+                scores,
+                #[inline(always)]
+                |score, n, w| score + xs[n] * w,
+            );
+            fold(
+                simd,
+                rows,
+                tally.norms,
+                #[inline(always)]
+                |norm, _, w| norm + w * w,
+            );
+        }
+    }
+}
+
+/// Folds `N` rows of weights into the running `scores`.
+#[inline(always)]
+fn fold<T: Lane, S: Simd, const N: usize>(
+    simd: S,
+    rows: [&[T]; N],
+    scores: &mut [T],
+    add: impl Fn(Vector<T, S>, usize, Vector<T, S>) -> Vector<T, S>,
+) {
+    let scores = scores.as_chunks_mut::<BLOCK>().0;
+    let mut blocks: [&[[T; BLOCK]]; N] = [&[]; N];
+    for n in 0..N {
+        blocks[n] = &rows[n].as_chunks().0[..scores.len()];
+    }
+    for (block, scores) in scores.iter_mut().enumerate() {
+        for part in 0..BLOCK / lanes::<T, S>() {
+            let at = part * lanes::<T, S>();
+            let mut score = load(simd, &scores[at..]);
+            for (n, row) in blocks.iter().enumerate() {
+                score = add(score, n, load(simd, &row[block][at..]));
+            }
+            store::<T, S>(score, &mut scores[at..]);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The built-in distances, computed directly in `f64`. These values define the winner.
+
+use crate::Scalar;
+
+/// A sum of squares below this may have lost terms to underflow.
+const UNDERFLOW_RISK: f64 = 1e-280;
+
+/// Σ term(x, w), in eight partial sums so that it vectorises. A NaN term is a missing value.
+#[inline(always)]
+pub(crate) fn sum<T: Scalar>(stimulus: &[T], weights: &[T], term: impl Fn(f64, f64) -> f64) -> f64 {
+    let len = stimulus.len().min(weights.len());
+    let ((xs, x_rest), (ws, w_rest)) = (
+        stimulus[..len].as_chunks::<8>(),
+        weights[..len].as_chunks::<8>(),
+    );
+    let present = |x: T, w: T| zero_if_missing(term(x.as_f64(), w.as_f64()));
+    let mut sums = [0.0; 8];
+    for (x, w) in xs.iter().zip(ws) {
+        for lane in 0..8 {
+            sums[lane] += present(x[lane], w[lane]);
+        }
+    }
+    let rest = x_rest
+        .iter()
+        .zip(w_rest)
+        .fold(0.0, |total, (&x, &w)| total + present(x, w));
+    sums.iter().fold(rest, |total, partial| total + partial)
+}
+
+#[inline(always)]
+fn zero_if_missing(value: f64) -> f64 {
+    if value.is_nan() { 0.0 } else { value }
+}
+
+/// The root of `squares(1)`, redone at an exact power-of-two scale if that leaves `f64`'s range.
+#[inline(always)]
+fn root_of(squares: impl Fn(f64) -> f64) -> f64 {
+    let plain = squares(1.0);
+    if (UNDERFLOW_RISK..f64::INFINITY).contains(&plain) {
+        return plain.sqrt();
+    }
+    let scale = 2.0_f64.powi(if plain < 1.0 { 600 } else { -600 });
+    squares(scale).sqrt() / scale
+}
+
+#[inline(always)]
+fn square(value: f64) -> f64 {
+    value * value
+}
+
+/// The Euclidean length of the values that are present.
+#[inline]
+pub(crate) fn length<T: Scalar>(vector: &[T]) -> f64 {
+    root_of(|scale| sum(vector, vector, |x, _| square(x * scale)))
+}
+
+#[inline]
+pub(crate) fn euclidean<T: Scalar>(stimulus: &[T], weights: &[T]) -> f64 {
+    root_of(|scale| sum(stimulus, weights, |x, w| square((x - w) * scale)))
+}
+
+pub(crate) fn weighted_euclidean<T: Scalar>(stimulus: &[T], weights: &[T], roots: &[f64]) -> f64 {
+    root_of(|scale| {
+        let terms = stimulus.iter().zip(weights).zip(roots);
+        terms
+            .map(|((x, w), root)| zero_if_missing(square((x.as_f64() - w.as_f64()) * root * scale)))
+            .sum()
+    })
+}
+
+pub(crate) fn negated_dot<T: Scalar>(stimulus: &[T], weights: &[T]) -> f64 {
+    -sum(stimulus, weights, |x, w| x * w)
+}
+
+pub(crate) fn cosine<T: Scalar>(stimulus: &[T], weights: &[T]) -> f64 {
+    let stimulus_length = length(stimulus);
+    // Adding 0·x leaves out the weights whose feature is missing.
+    let unit_length = root_of(|scale| sum(stimulus, weights, |x, w| square((w + 0.0 * x) * scale)));
+    let lengths = stimulus_length * unit_length;
+    let cosine = if (UNDERFLOW_RISK..f64::INFINITY).contains(&lengths) {
+        sum(stimulus, weights, |x, w| x * w) / lengths
+    } else {
+        // A zero vector makes every term NaN, which leaves it at a right angle to everything.
+        sum(stimulus, weights, |x, w| {
+            (x / stimulus_length) * (w / unit_length)
+        })
+    };
+    (1.0 - cosine).clamp(0.0, 2.0)
+}
+
+pub(crate) fn manhattan<T: Scalar>(stimulus: &[T], weights: &[T]) -> f64 {
+    sum(stimulus, weights, |x, w| (x - w).abs())
+}
+
+pub(crate) fn chebyshev<T: Scalar>(stimulus: &[T], weights: &[T]) -> f64 {
+    stimulus
+        .iter()
+        .zip(weights)
+        .map(|(x, w)| (x.as_f64() - w.as_f64()).abs())
+        .fold(0.0, f64::max)
+}

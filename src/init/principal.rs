@@ -1,0 +1,166 @@
+//! The data's principal components, and a lattice spread along them.
+
+use ndarray::linalg::general_mat_mul;
+use ndarray::{Array1, Array2, ArrayView2, Axis};
+
+use crate::chunks::{self, Chunks, Reduction, Summary};
+use crate::lattice::Lattice;
+use crate::numeric::eigen;
+use crate::{Error, Result, Scalar, check, parallel};
+
+/// Up to this many features the covariance matrix is formed, in one pass.
+const MOST_FEATURES_FOR_MATRIX: usize = 1024;
+const MATRIX_ITERATIONS: usize = 300;
+const PASSES_WITHOUT_MATRIX: usize = 12;
+
+/// Values centred at a time, and rows of the covariance matrix per job.
+const BLOCK_VALUES: usize = 1 << 17;
+const PANEL: usize = 96;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Principal {
+    mean: Array1<f64>,
+    /// The standard deviation along each axis, largest first.
+    pub deviations: Vec<f64>,
+    axes: Array2<f64>,
+}
+
+impl Principal {
+    pub fn of<T: Scalar>(data: &dyn Chunks<T>, summary: &Summary) -> Result<Self> {
+        let features = data.features();
+        let unit = summary
+            .deviation
+            .iter()
+            .copied()
+            .fold(f64::MIN_POSITIVE, f64::max);
+        let moment = |rows: usize, add: &dyn Fn(ArrayView2<'_, f64>, &mut Array2<f64>)| {
+            second_moment(data, &summary.mean, unit, rows, add)
+        };
+        let (variances, axes) = if features <= MOST_FEATURES_FOR_MATRIX {
+            let upper = moment(features, &|block, total| {
+                parallel::map(
+                    total.axis_chunks_iter_mut(Axis(0), PANEL).enumerate(),
+                    |(panel, mut rows)| {
+                        let (first, len) = (panel * PANEL, rows.nrows());
+                        let (left, right) = (
+                            block.slice_axis(Axis(1), (first..first + len).into()),
+                            block.slice_axis(Axis(1), (first..).into()),
+                        );
+                        general_mat_mul(
+                            1.0,
+                            &left.t(),
+                            &right,
+                            1.0,
+                            &mut rows.slice_axis_mut(Axis(1), (first..).into()),
+                        );
+                    },
+                );
+            })?;
+            let covariance =
+                Array2::from_shape_fn((features, features), |(i, j)| upper[[i.min(j), i.max(j)]]);
+            eigen::largest(features, 3, MATRIX_ITERATIONS, |basis| {
+                Ok(basis.dot(&covariance))
+            })?
+        } else {
+            eigen::largest(features, 3, PASSES_WITHOUT_MATRIX, |basis| {
+                moment(basis.nrows(), &|block, total| {
+                    general_mat_mul(1.0, &basis.dot(&block.t()), &block, 1.0, total)
+                })
+            })?
+        };
+        let deviations = variances
+            .iter()
+            .map(|variance| variance.sqrt() * unit)
+            .collect();
+        Ok(Self {
+            mean: summary.mean.clone().into(),
+            deviations,
+            axes,
+        })
+    }
+
+    pub fn spread<T: Scalar>(&self, lattice: &dyn Lattice) -> Result<Array2<T>> {
+        let mut weights = super::zeros(lattice.units(), self.mean.len())?;
+        let position = |unit: usize| {
+            let position = lattice
+                .position(unit)
+                .filter(|position| position.iter().all(|value| value.is_finite()));
+            position.ok_or(Error::unsupported(
+                "a principal-component start",
+                "the lattice has no positions; start from random rows",
+            ))
+        };
+        let mut sides = [0, 1, 2].map(|axis| (axis, f64::INFINITY, f64::NEG_INFINITY));
+        for unit in 0..lattice.units() {
+            let position = position(unit)?;
+            sides = sides
+                .map(|(axis, low, high)| (axis, low.min(position[axis]), high.max(position[axis])));
+        }
+        sides.sort_by(|a, b| (b.2 - b.1).total_cmp(&(a.2 - a.1)));
+        for (unit, mut row) in weights.rows_mut().into_iter().enumerate() {
+            let (position, mut point) = (position(unit)?, self.mean.clone());
+            for ((&(axis, low, high), deviation), direction) in
+                sides.iter().zip(&self.deviations).zip(self.axes.rows())
+            {
+                if high > low {
+                    point.scaled_add(
+                        deviation * (2.0 * (position[axis] - low) / (high - low) - 1.0),
+                        &direction,
+                    );
+                }
+            }
+            row.zip_mut_with(&point, |weight, &value| *weight = T::from_f64(value));
+        }
+        check::all_finite("weights", weights.view()).map_err(|_| Error::Overflow {
+            what: "a starting weight",
+        })?;
+        Ok(weights)
+    }
+}
+
+/// The mean over all rows of what `add` gathers from blocks of centred rows, measured in `unit`.
+fn second_moment<T: Scalar>(
+    data: &dyn Chunks<T>,
+    mean: &[f64],
+    unit: f64,
+    rows: usize,
+    add: &dyn Fn(ArrayView2<'_, f64>, &mut Array2<f64>),
+) -> Result<Array2<f64>> {
+    let features = mean.len();
+    let mut total = chunks::together(data, check::matrix("the data", rows, features, 0.0))?;
+    let mut block = Array2::zeros((BLOCK_VALUES.div_ceil(features), features));
+    // Blocks run on across chunks, so that the sums do not depend on where those end.
+    let (mut filled, mut count) = (0, [0.0]);
+    let local = chunks::visit(data, features, &mut |chunk| {
+        for (index, row) in chunk.rows().rows().into_iter().enumerate() {
+            let importance = if row.iter().all(|value| value.is_nan()) {
+                0.0
+            } else {
+                chunk.importance_of(index)
+            };
+            let factor = importance.sqrt() / unit;
+            for ((slot, value), mean) in block.row_mut(filled).iter_mut().zip(row).zip(mean) {
+                let offset = value.as_f64() - mean;
+                *slot = if offset.is_nan() || offset == 0.0 {
+                    0.0
+                } else {
+                    offset * factor
+                };
+            }
+            count[0] += importance;
+            filled = (filled + 1) % block.nrows();
+            if filled == 0 {
+                add(block.view(), &mut total);
+            }
+        }
+        Ok(())
+    });
+    add(block.slice_axis(Axis(0), (..filled).into()), &mut total);
+    data.reduce(
+        local,
+        total.as_slice_mut().expect("made in row order"),
+        Reduction::Sum,
+    )?;
+    data.reduce(Ok(()), &mut count, Reduction::Sum)?;
+    Ok(total / count[0])
+}

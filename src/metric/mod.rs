@@ -1,0 +1,28 @@
+//! Numbers about a map. A metric holds whatever else it needs, such as the data, so that an
+//! observer can [record](crate::train::Record) any of them during training.
+
+mod errors;
+
+pub use errors::{QuantizationError, TopographicError};
+
+use crate::{Map, Result, Scalar};
+
+/// A measurement of a map.
+pub trait Metric<T: Scalar = f64> {
+    /// What is measured.
+    type Output;
+
+    /// Measures `map`.
+    ///
+    /// # Errors
+    /// If the metric's own data does not fit the map, or the quantity is undefined for it.
+    fn measure(&self, map: &Map<T>) -> Result<Self::Output>;
+}
+
+impl<T: Scalar, M: Metric<T> + ?Sized> Metric<T> for &M {
+    type Output = M::Output;
+
+    fn measure(&self, map: &Map<T>) -> Result<M::Output> {
+        (**self).measure(map)
+    }
+}

@@ -1,0 +1,1 @@
+//! The papers' sensory worlds, as sources of stimuli.

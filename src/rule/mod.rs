@@ -1,0 +1,121 @@
+//! What one step of online learning does to the weights.
+//!
+//! A rule does not write weights. It reads the [`Step`] and asks for moves, which the trainer checks
+//! and then applies together, in the same vectorised pass that searches for the next winner. So
+//! every move refers to the weights before the step, and a rule works for `f32` and `f64` alike.
+//!
+//! ```
+//! use topomap::prelude::*;
+//! use topomap::rule::Step;
+//!
+//! /// Kohonen's rule with the kernel squared.
+//! #[derive(Debug, Clone)]
+//! struct Sharpened;
+//!
+//! impl UpdateRule for Sharpened {
+//!     fn update(&mut self, step: &mut Step<'_>) -> topomap::Result<()> {
+//!         let rate = step.rate();
+//!         step.pull_around(step.winner(), |weight| rate * weight * weight)
+//!     }
+//! }
+//! ```
+
+mod hebbian;
+mod kohonen;
+mod step;
+
+use std::fmt::Debug;
+
+pub use hebbian::NormalisedHebbian;
+pub use kohonen::Kohonen;
+pub(crate) use step::Workspace;
+pub use step::{MapView, Step};
+
+use crate::distance::{Distance, Euclidean};
+use crate::{Result, check};
+
+/// One learning step. Only [`update`](Self::update) is required; a rule must also be `Clone`.
+pub trait UpdateRule: Debug + Send + Sync + CloneRule {
+    /// Asks for this step's moves.
+    ///
+    /// # Errors
+    /// An error stops training, and none of the step's moves is made.
+    fn update(&mut self, step: &mut Step<'_>) -> Result<()>;
+
+    /// Called once, when a trainer is built: the place to check the map and to size any state.
+    ///
+    /// # Errors
+    /// If the rule cannot train this map.
+    fn prepare(&mut self, map: MapView<'_>) -> Result<()> {
+        let _ = map;
+        Ok(())
+    }
+
+    /// The distance that a trainer uses unless it is given another.
+    fn default_distance(&self) -> Box<dyn Distance> {
+        Box::new(Euclidean)
+    }
+
+    /// Whether blocked training may run this rule: it has no state, draws no random number, reads
+    /// neither weights nor distances, and only pulls and normalises.
+    fn is_blockable(&self) -> bool {
+        false
+    }
+
+    /// What a checkpoint must keep for this rule to go on where it is. Every value is finite.
+    fn state(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// Goes back to an earlier [`state`](Self::state).
+    ///
+    /// # Errors
+    /// If the state cannot be this rule's.
+    fn restore(&mut self, state: &[f64]) -> Result<()> {
+        check::count("values of rule state", 0, state.len())
+    }
+}
+
+/// Lets a boxed rule be cloned. Every rule that is `Clone` has it.
+pub trait CloneRule {
+    /// A copy in a new box.
+    fn clone_rule(&self) -> Box<dyn UpdateRule>;
+}
+
+impl<R: UpdateRule + Clone + 'static> CloneRule for R {
+    fn clone_rule(&self) -> Box<dyn UpdateRule> {
+        Box::new(self.clone())
+    }
+}
+
+impl Clone for Box<dyn UpdateRule> {
+    fn clone(&self) -> Self {
+        (**self).clone_rule()
+    }
+}
+
+impl UpdateRule for Box<dyn UpdateRule> {
+    fn update(&mut self, step: &mut Step<'_>) -> Result<()> {
+        (**self).update(step)
+    }
+
+    fn prepare(&mut self, map: MapView<'_>) -> Result<()> {
+        (**self).prepare(map)
+    }
+
+    fn default_distance(&self) -> Box<dyn Distance> {
+        (**self).default_distance()
+    }
+
+    fn is_blockable(&self) -> bool {
+        (**self).is_blockable()
+    }
+
+    fn state(&self) -> Vec<f64> {
+        (**self).state()
+    }
+
+    fn restore(&mut self, state: &[f64]) -> Result<()> {
+        (**self).restore(state)
+    }
+}

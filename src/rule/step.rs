@@ -1,0 +1,276 @@
+use std::fmt::{self, Debug};
+use std::marker::PhantomData;
+
+use crate::codebook::{Codebook, Moves};
+use crate::distance::Distance;
+use crate::kernel::Kernel;
+use crate::lattice::Lattice;
+use crate::neighbourhood::Neighbourhoods;
+use crate::scalar::sealed::{Concrete, Family};
+use crate::schedule::Progress;
+use crate::{Error, Generator, Map, Result, Scalar, check};
+
+/// A map as a rule sees it: read-only, and in `f64` whatever it holds.
+#[derive(Clone, Copy)]
+pub struct MapView<'a> {
+    lattice: &'a dyn Lattice,
+    distance: &'a dyn Distance,
+    codebook: Concrete<&'a Codebook<f32>, &'a Codebook<f64>>,
+    units: usize,
+    features: usize,
+}
+
+struct Codebooks<'a>(PhantomData<&'a ()>);
+
+impl<'a> Family for Codebooks<'a> {
+    type Of<T: Scalar> = &'a Codebook<T>;
+}
+
+impl<'a> MapView<'a> {
+    pub(crate) fn new<T: Scalar>(map: &'a Map<T>) -> Self {
+        let codebook = T::concrete::<Codebooks<'a>>(&map.codebook);
+        Self {
+            lattice: &*map.lattice,
+            distance: &*map.distance,
+            codebook,
+            units: map.units(),
+            features: map.features(),
+        }
+    }
+
+    /// Where the units sit.
+    pub fn lattice(self) -> &'a dyn Lattice {
+        self.lattice
+    }
+
+    /// What picks the winner.
+    pub fn distance(self) -> &'a dyn Distance {
+        self.distance
+    }
+
+    /// The number of units.
+    pub fn units(self) -> usize {
+        self.units
+    }
+
+    /// The length of a stimulus.
+    pub fn features(self) -> usize {
+        self.features
+    }
+
+    /// One weight.
+    ///
+    /// # Errors
+    /// If the unit or the feature does not exist.
+    #[inline]
+    pub fn weight(self, unit: usize, feature: usize) -> Result<f64> {
+        let weight = match self.codebook {
+            Concrete::F32(codebook) => codebook.get(unit, feature).map(f64::from),
+            Concrete::F64(codebook) => codebook.get(unit, feature),
+        };
+        weight.ok_or_else(|| match check::index("unit", unit, self.units) {
+            Ok(_) => Error::OutOfRange {
+                what: "feature",
+                index: feature,
+                count: self.features,
+            },
+            Err(error) => error,
+        })
+    }
+}
+
+impl Debug for MapView<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("MapView")
+            .field("lattice", &self.lattice)
+            .field("features", &self.features)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The memory behind a [`Step`], kept from one to the next.
+#[derive(Debug, Clone)]
+pub(crate) struct Workspace {
+    pub stimulus: Vec<f64>,
+    pub neighbourhoods: Neighbourhoods,
+    pub moves: Moves,
+}
+
+/// What a rule knows about one step, and where it asks for moves.
+///
+/// | Request | Move | Cost |
+/// |---|---|---|
+/// | [`pull`](Self::pull), [`pull_around`](Self::pull_around) | a fraction of the way to the stimulus | vectorised |
+/// | [`recoil`](Self::recoil) | a multiple of the other units' pulls | vectorised |
+/// | [`shift`](Self::shift) | any displacement | per weight |
+/// | [`normalise`](Self::normalise) | back to unit length, after the rest | vectorised |
+///
+/// Requests add up. A pull leaves alone the features that the stimulus lacks.
+pub struct Step<'a> {
+    pub(crate) map: MapView<'a>,
+    pub(crate) kernel: &'a dyn Kernel,
+    pub(crate) stimulus: &'a [f64],
+    pub(crate) winner: usize,
+    pub(crate) rate: f64,
+    pub(crate) width: f64,
+    pub(crate) progress: Progress,
+    pub(crate) generator: &'a mut Generator,
+    pub(crate) distances: &'a mut dyn FnMut(&mut Vec<f64>),
+    pub(crate) neighbourhoods: &'a mut Neighbourhoods,
+    pub(crate) moves: &'a mut Moves,
+}
+
+impl<'a> Step<'a> {
+    /// The map before this step.
+    pub fn map(&self) -> MapView<'a> {
+        self.map
+    }
+
+    /// The stimulus, with NaN for a missing value.
+    pub fn stimulus(&self) -> &'a [f64] {
+        self.stimulus
+    }
+
+    /// The unit nearest to the stimulus.
+    pub fn winner(&self) -> usize {
+        self.winner
+    }
+
+    /// The learning rate, with the stimulus's importance applied.
+    pub fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// The kernel's width at this step.
+    pub fn width(&self) -> f64 {
+        self.width
+    }
+
+    /// The trainer's kernel.
+    pub fn kernel(&self) -> &'a dyn Kernel {
+        self.kernel
+    }
+
+    /// Where in the run this step is.
+    pub fn progress(&self) -> Progress {
+        self.progress
+    }
+
+    /// The trainer's generator, which checkpoints keep.
+    pub fn generator(&mut self) -> &mut Generator {
+        self.generator
+    }
+
+    /// Replaces the contents of `distances` with each unit's distance from the stimulus. They come
+    /// from the search for the winner, so they have the precision of the map's scalar.
+    pub fn distances(&mut self, distances: &mut Vec<f64>) {
+        (self.distances)(distances);
+    }
+
+    /// Calls `visit(unit, weight)` for each unit in the kernel's support around `centre`.
+    ///
+    /// # Errors
+    /// If `centre` does not exist, or the kernel's radius is negative or NaN.
+    pub fn for_each_around(
+        &mut self,
+        centre: usize,
+        mut visit: impl FnMut(usize, f64),
+    ) -> Result<()> {
+        self.neighbourhoods.around(
+            self.map.lattice,
+            self.kernel,
+            self.width,
+            centre,
+            |first, factor, weights| {
+                weights
+                    .iter()
+                    .enumerate()
+                    .for_each(|(offset, weight)| visit(first + offset, factor * weight));
+            },
+        )
+    }
+
+    /// Moves `unit` by `fraction · (stimulus − weights)`.
+    ///
+    /// # Errors
+    /// If the unit does not exist.
+    #[inline]
+    pub fn pull(&mut self, unit: usize, fraction: f64) -> Result<()> {
+        self.moves
+            .pulls(check::index("unit", unit, self.map.units)?, 1)[0] += fraction;
+        Ok(())
+    }
+
+    /// Pulls each unit in the kernel's support around `centre` by `fraction(kernel weight)`.
+    ///
+    /// # Errors
+    /// As [`for_each_around`](Self::for_each_around).
+    #[inline]
+    pub fn pull_around(
+        &mut self,
+        centre: usize,
+        mut fraction: impl FnMut(f64) -> f64,
+    ) -> Result<()> {
+        let moves = &mut *self.moves;
+        self.neighbourhoods.around(
+            self.map.lattice,
+            self.kernel,
+            self.width,
+            centre,
+            |first, factor, weights| {
+                for (pull, weight) in moves.pulls(first, weights.len()).iter_mut().zip(weights) {
+                    *pull += fraction(factor * weight);
+                }
+            },
+        )
+    }
+
+    /// Moves `unit` by `factor` times the sum of the displacements that pulls give all other units.
+    ///
+    /// # Errors
+    /// If the unit does not exist, or this step already has a recoil. A step that also normalises
+    /// fails when it is applied.
+    pub fn recoil(&mut self, unit: usize, factor: f64) -> Result<()> {
+        match self
+            .moves
+            .recoil
+            .replace((check::index("unit", unit, self.map.units)?, factor))
+        {
+            None => Ok(()),
+            Some(_) => Err(Error::unsupported(
+                "a second recoil in one step",
+                "use shifts for the others",
+            )),
+        }
+    }
+
+    /// Adds `amount` to one weight.
+    ///
+    /// # Errors
+    /// If the unit or the feature does not exist.
+    #[inline]
+    pub fn shift(&mut self, unit: usize, feature: usize, amount: f64) -> Result<()> {
+        self.moves.shift(
+            check::index("unit", unit, self.map.units)?,
+            check::index("feature", feature, self.map.features)?,
+            amount,
+        );
+        Ok(())
+    }
+
+    /// Scales every unit that moves in this step to unit length.
+    pub fn normalise(&mut self) {
+        self.moves.normalise = true;
+    }
+}
+
+impl Debug for Step<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut step = f.debug_struct("Step");
+        step.field("stimulus", &self.stimulus)
+            .field("winner", &self.winner)
+            .field("rate", &self.rate)
+            .field("width", &self.width);
+        step.finish_non_exhaustive()
+    }
+}

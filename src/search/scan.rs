@@ -1,0 +1,267 @@
+//! The search for one stimulus: vectorised scores, then an exact look at every unit that is within
+//! their rounding error of the best.
+
+use fearless_simd::{Level, dispatch, prelude::*};
+
+use super::ranking::{Ranking, Ruler, Want};
+use crate::codebook::{Codebook, Tally, Term, magnitude, safe_magnitude, vanishing};
+use crate::distance::{Distance, Form, formula};
+use crate::scalar::sealed::{Concrete, Family};
+use crate::simd::{Aligned, Lane, lanes, load, set_bits, splat};
+use crate::{Result, Scalar};
+
+#[derive(Debug, Clone)]
+pub(crate) struct Scan<T: Scalar> {
+    /// `None` where only the exact distance will do.
+    term: Option<Term>,
+    is_cosine: bool,
+    factors: Vec<T>,
+    scores: Aligned<T>,
+    norms: Aligned<T>,
+    /// Products turned into scores where less is better.
+    negated: Aligned<T>,
+    candidates: Vec<u32>,
+    ruler: Ruler,
+}
+
+/// A unit may be better than one with score s if its own is at most `s · factor + offset`.
+#[derive(Debug, Clone, Copy)]
+struct Slack {
+    factor: f64,
+    offset: f64,
+}
+
+impl<T: Scalar> Scan<T> {
+    pub fn new(codebook: &Codebook<T>, form: Form<'_>) -> Result<Self> {
+        let mut factors = vec![T::one(); codebook.features()];
+        let term = match form {
+            Form::Euclidean => Some(Term::Squared),
+            Form::WeightedEuclidean(weighted) => {
+                factors = weighted
+                    .roots()
+                    .iter()
+                    .map(|&root| T::from_f64(root))
+                    .collect();
+                let survives = |(factor, &root): (&T, &f64)| root == 0.0 || factor.is_normal();
+                factors
+                    .iter()
+                    .zip(weighted.roots())
+                    .all(survives)
+                    .then_some(Term::Weighted)
+            }
+            Form::Manhattan => Some(Term::Absolute),
+            Form::Chebyshev => Some(Term::Largest),
+            Form::DotProduct | Form::Cosine => Some(Term::Product),
+            Form::Custom => None,
+        };
+        let norms = Aligned::new(
+            "the lattice",
+            if term == Some(Term::Product) {
+                codebook.stride()
+            } else {
+                0
+            },
+            T::zero(),
+        )?;
+        Ok(Self {
+            term,
+            is_cosine: matches!(form, Form::Cosine),
+            factors,
+            scores: Aligned::new("the lattice", codebook.stride(), T::zero())?,
+            negated: norms.clone(),
+            norms,
+            candidates: Vec::with_capacity(codebook.stride()),
+            ruler: Ruler::new(codebook.features()),
+        })
+    }
+
+    /// What the codebook has to fill in before [`rank`](Self::rank).
+    pub fn tally<'a>(&'a mut self, stimulus: &'a [T]) -> Option<Tally<'a, T>> {
+        let term = self.term?;
+        let floor = if term == Term::Product {
+            vanishing(magnitude(stimulus))
+        } else {
+            T::zero()
+        };
+        Some(Tally {
+            term,
+            floor,
+            stimulus,
+            factors: &self.factors,
+            scores: &mut self.scores,
+            norms: &mut self.norms,
+        })
+    }
+
+    pub fn score(&mut self, codebook: &Codebook<T>, stimulus: &[T], backwards: bool) {
+        if let Some(tally) = self.tally(stimulus) {
+            codebook.score(tally, backwards);
+        }
+    }
+
+    /// Each unit's w·x and w·w, if that is what was scored.
+    pub fn products(&self) -> Option<(&[T], &[T])> {
+        (self.term == Some(Term::Product)).then_some((&self.scores, &self.norms))
+    }
+
+    /// The exact best units for a checked stimulus that has been scored.
+    pub fn rank(
+        &mut self,
+        codebook: &Codebook<T>,
+        distance: &dyn Distance,
+        stimulus: &[T],
+        want: Want,
+    ) -> Result<Ranking> {
+        self.candidates.clear();
+        if let Some(slack) = self.slack(codebook, stimulus) {
+            let scores = if self.term == Some(Term::Product) {
+                &mut self.negated
+            } else {
+                &mut self.scores
+            };
+            scores[codebook.units()..].fill(T::infinity());
+            shortlist(
+                T::concrete::<Slices<'_>>(scores),
+                codebook.level(),
+                slack,
+                want,
+                &mut self.candidates,
+            );
+        }
+        match self.candidates[..] {
+            [] => self.candidates.extend(0..codebook.units() as u32),
+            [unit] if want == Want::Winner => return Ok(Ranking::clear_winner(unit)),
+            _ => {}
+        }
+        self.ruler.aim(stimulus);
+        let mut ranking = Ranking::EMPTY;
+        for &unit in &self.candidates {
+            ranking.offer(unit, self.ruler.to(distance, codebook.unit(unit as usize)));
+        }
+        ranking.checked(want)
+    }
+
+    /// The distance to every unit, to the precision of `T`, after [`rank`](Self::rank).
+    pub fn distances(
+        &mut self,
+        codebook: &Codebook<T>,
+        distance: &dyn Distance,
+        stimulus: &[T],
+        out: &mut Vec<f64>,
+    ) {
+        let trusted = (T::min_positive_value() / T::epsilon()).as_f64()..f64::INFINITY;
+        let term = self.term.filter(|_| !self.is_cosine);
+        self.ruler.aim(stimulus);
+        out.clear();
+        out.extend((0..codebook.units()).map(|unit| {
+            let score = self.scores[unit].as_f64();
+            match term.filter(|_| trusted.contains(&score.abs())) {
+                Some(Term::Squared | Term::Weighted) => score.sqrt(),
+                Some(Term::Absolute | Term::Largest) => score,
+                Some(Term::Product) => -score,
+                None => self.ruler.to(distance, codebook.unit(unit)),
+            }
+        }));
+    }
+
+    /// The scores' rounding error, or `None` if they cannot be trusted at all.
+    fn slack(&mut self, codebook: &Codebook<T>, stimulus: &[T]) -> Option<Slack> {
+        let terms = (codebook.features() + 8) as f64;
+        // Twice what two scores and the two exact distances can be off by together.
+        let relative = terms * (T::epsilon().as_f64() + 2.0 * f64::EPSILON) * 2.0;
+        let underflow = terms * T::min_positive_value().as_f64();
+        match self.term.filter(|_| relative < 0.5)? {
+            Term::Product => {}
+            // An overflowed difference says nothing about its weighted value.
+            Term::Weighted if codebook.bound().max(magnitude(stimulus)) > safe_magnitude::<T>() => {
+                return None;
+            }
+            _ => {
+                return Some(Slack {
+                    factor: 1.0 + relative,
+                    offset: underflow,
+                });
+            }
+        }
+        let trusted = T::min_positive_value().sqrt().as_f64()..T::max_value().sqrt().as_f64();
+        let (stimulus_length, norms) = (formula::length(stimulus), &self.norms[..codebook.units()]);
+        let longest = magnitude(norms);
+        if !trusted.contains(&longest) || !trusted.contains(&stimulus_length.powi(2)) {
+            return None;
+        }
+        let products = self.negated.iter_mut().zip(self.scores.iter()).zip(norms);
+        if !self.is_cosine {
+            products.for_each(|((negated, &dot), _)| *negated = -dot);
+            return Some(Slack {
+                factor: 1.0,
+                offset: relative * stimulus_length * longest.sqrt(),
+            });
+        }
+        products.for_each(|((negated, &dot), norm)| *negated = -dot / norm.sqrt());
+        let all_trusted = norms
+            .iter()
+            .fold(true, |all, norm| all & (norm.as_f64() >= trusted.start));
+        all_trusted.then_some(Slack {
+            factor: 1.0,
+            offset: 2.0 * relative * stimulus_length,
+        })
+    }
+}
+
+struct Slices<'a>(std::marker::PhantomData<&'a ()>);
+
+impl<'a> Family for Slices<'a> {
+    type Of<T: Scalar> = &'a [T];
+}
+
+/// Lists the units that may be among the best. Lists none if the best scores have overflowed.
+#[inline(never)]
+fn shortlist(
+    scores: Concrete<&[f32], &[f64]>,
+    level: Level,
+    slack: Slack,
+    want: Want,
+    candidates: &mut Vec<u32>,
+) {
+    match scores {
+        Concrete::F32(scores) => {
+            dispatch!(level, simd => shortlist_at(simd, scores, slack, want, candidates))
+        }
+        Concrete::F64(scores) => {
+            dispatch!(level, simd => shortlist_at(simd, scores, slack, want, candidates))
+        }
+    }
+}
+
+#[inline(always)]
+fn shortlist_at<T: Lane, S: Simd>(
+    simd: S,
+    scores: &[T],
+    slack: Slack,
+    want: Want,
+    candidates: &mut Vec<u32>,
+) {
+    let width = lanes::<T, S>();
+    let mut best = splat(simd, T::infinity());
+    for scores in scores.chunks_exact(width) {
+        best = best.min(load(simd, scores));
+    }
+    let mut last_needed = best.reduce_min();
+    if want == Want::TwoBest {
+        let first = scores.iter().position(|&score| score == last_needed);
+        let others = scores
+            .iter()
+            .enumerate()
+            .filter(|(unit, _)| Some(*unit) != first);
+        last_needed = others.fold(T::infinity(), |least, (_, &score)| least.min(score));
+    }
+    let limit = T::from_f64(last_needed.as_f64() * slack.factor + slack.offset);
+    if !limit.is_finite() {
+        return;
+    }
+    for (vector, scores) in scores.chunks_exact(width).enumerate() {
+        for lane in set_bits(load(simd, scores).simd_le(splat(simd, limit)).to_bitmask()) {
+            candidates.push((vector * width + lane) as u32);
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! One online step: from a scored stimulus to a checked plan, and on to new weights.
+
+use std::sync::Arc;
+
+use crate::codebook::{Moves, Plan};
+use crate::kernel::Kernel;
+use crate::neighbourhood::Neighbourhoods;
+use crate::rule::{MapView, Step, UpdateRule, Workspace};
+use crate::schedule::{Progress, Schedule};
+use crate::search::{Ranking, Scan, Want, check_stimulus};
+use crate::stimulus::Source;
+use crate::{Error, Generator, Map, Result, Scalar, check};
+
+/// The parts of an online run that decide what a step does.
+#[derive(Debug, Clone)]
+pub(super) struct Learner {
+    pub kernel: Arc<dyn Kernel>,
+    pub width: Arc<dyn Schedule>,
+    pub rate: Arc<dyn Schedule>,
+    pub rule: Box<dyn UpdateRule>,
+    pub generator: Generator,
+    pub done: u64,
+    pub planned: u64,
+}
+
+impl Learner {
+    pub fn progress(&self) -> Progress {
+        Progress::new(self.done, self.planned)
+    }
+
+    /// Draws and checks the stimulus of step `step`, and returns its importance.
+    pub fn draw<T: Scalar>(
+        &mut self,
+        source: &mut dyn Source<T>,
+        map: &Map<T>,
+        step: u64,
+        stimulus: &mut [T],
+    ) -> Result<f64> {
+        let importance = source.draw(&mut self.generator, stimulus)?;
+        check_for_training(map, stimulus).map_err(|error| error.rows_from(step as usize))?;
+        check::non_negative("importance", importance)
+    }
+}
+
+pub(super) fn check_for_training<T: Scalar>(map: &Map<T>, stimulus: &[T]) -> Result<()> {
+    if check_stimulus("stimuli", stimulus, map.distance.form())? {
+        Ok(())
+    } else {
+        Err(Error::EmptyRow { row: 0 })
+    }
+}
+
+/// A stimulus with its winner found.
+pub(super) struct Contest<'a, T> {
+    pub stimulus: &'a [T],
+    pub importance: f64,
+    pub winner: usize,
+}
+
+/// Asks the rule for its moves.
+#[derive(Debug, Clone)]
+pub(super) struct Planner<T: Scalar> {
+    workspace: Workspace,
+    pub plan: Plan<T>,
+}
+
+impl<T: Scalar> Planner<T> {
+    pub fn ask(
+        &mut self,
+        learner: &mut Learner,
+        map: &Map<T>,
+        contest: Contest<'_, T>,
+        distances: &mut dyn FnMut(&mut Vec<f64>),
+    ) -> Result<()> {
+        let progress = learner.progress();
+        let rate = check::non_negative("the rate", learner.rate.value(progress))?;
+        let width = check::non_negative("the width", learner.width.value(progress))?;
+        let Workspace {
+            stimulus,
+            neighbourhoods,
+            moves,
+        } = &mut self.workspace;
+        stimulus
+            .iter_mut()
+            .zip(contest.stimulus)
+            .for_each(|(slot, value)| *slot = value.as_f64());
+        let outcome = learner.rule.update(&mut Step {
+            map: MapView::new(map),
+            kernel: &*learner.kernel,
+            stimulus,
+            winner: contest.winner,
+            rate: (rate * contest.importance).min(rate.max(1.0)),
+            width,
+            progress,
+            generator: &mut learner.generator,
+            distances,
+            neighbourhoods,
+            moves,
+        });
+        match outcome {
+            Ok(()) => self.plan.take(moves, map.codebook.level()),
+            Err(_) => moves.discard(),
+        }
+        outcome
+    }
+}
+
+/// The working memory of step-by-step training.
+#[derive(Debug, Clone)]
+pub(super) struct Stepper<T: Scalar> {
+    scan: Scan<T>,
+    pub planner: Planner<T>,
+}
+
+impl<T: Scalar> Stepper<T> {
+    pub fn new(map: &Map<T>) -> Result<Self> {
+        let stride = map.codebook.stride();
+        let workspace = Workspace {
+            stimulus: vec![0.0; map.features()],
+            neighbourhoods: Neighbourhoods::default(),
+            moves: Moves::new(stride)?,
+        };
+        Ok(Self {
+            scan: Scan::new(&map.codebook, map.distance.form())?,
+            planner: Planner {
+                workspace,
+                plan: Plan::new(stride)?,
+            },
+        })
+    }
+
+    /// A whole step on a checked stimulus.
+    pub fn step(
+        &mut self,
+        learner: &mut Learner,
+        map: &mut Map<T>,
+        stimulus: &[T],
+        importance: f64,
+        want: Want,
+    ) -> Result<Ranking> {
+        self.score(learner, map, stimulus);
+        let ranking = self.decide(learner, map, stimulus, importance, want)?;
+        self.apply(learner, map, stimulus, None);
+        Ok(ranking)
+    }
+
+    /// Steps on `steps` stimuli, each update fused with the search for the next.
+    pub fn run(
+        &mut self,
+        learner: &mut Learner,
+        map: &mut Map<T>,
+        source: &mut dyn Source<T>,
+        steps: u64,
+        buffers: &mut [Vec<T>; 2],
+    ) -> Result<()> {
+        let [current, next] = buffers;
+        let mut importance = learner.draw(source, map, learner.done, current)?;
+        self.score(learner, map, current);
+        for left in (0..steps).rev() {
+            self.decide(learner, map, current, importance, Want::Winner)?;
+            if left > 0 {
+                importance = learner.draw(source, map, learner.done + 1, next)?;
+            }
+            self.apply(learner, map, current, (left > 0).then_some(next));
+            std::mem::swap(current, next);
+        }
+        Ok(())
+    }
+
+    fn score(&mut self, learner: &Learner, map: &Map<T>, stimulus: &[T]) {
+        self.scan.score(&map.codebook, stimulus, backwards(learner));
+    }
+
+    /// Finds the winner and a safe plan. No weight changes.
+    fn decide(
+        &mut self,
+        learner: &mut Learner,
+        map: &mut Map<T>,
+        stimulus: &[T],
+        importance: f64,
+        want: Want,
+    ) -> Result<Ranking> {
+        let Self { scan, planner } = self;
+        let ranking = scan.rank(&map.codebook, &*map.distance, stimulus, want)?;
+        let contest = Contest {
+            stimulus,
+            importance,
+            winner: ranking.units[0] as usize,
+        };
+        planner.ask(learner, map, contest, &mut |out| {
+            scan.distances(&map.codebook, &*map.distance, stimulus, out)
+        })?;
+        planner
+            .plan
+            .check(&mut map.codebook, stimulus, scan.products(), learner.done)?;
+        Ok(ranking)
+    }
+
+    fn apply(
+        &mut self,
+        learner: &mut Learner,
+        map: &mut Map<T>,
+        stimulus: &[T],
+        next: Option<&[T]>,
+    ) {
+        learner.done += 1;
+        map.codebook.update(
+            &self.planner.plan,
+            stimulus,
+            next.and_then(|next| self.scan.tally(next)),
+            backwards(learner),
+        );
+    }
+}
+
+/// The direction follows from the step alone, so a resumed run rounds as the unbroken one does.
+fn backwards(learner: &Learner) -> bool {
+    learner.done % 2 == 1
+}

@@ -1,0 +1,224 @@
+//! What a batch epoch needs to know about the data.
+
+use std::ops::Range;
+
+use fearless_simd::dispatch;
+use ndarray::{ArrayView1, ArrayView2};
+
+use crate::chunks::{self, Chunk, Chunks, Reduction};
+use crate::distance::{Centre, formula};
+use crate::search::{Ranking, Want};
+use crate::{Error, Map, Result, Scalar, check, parallel};
+
+/// Values below which another thread costs more than it saves.
+const VALUES_PER_JOB: usize = 1 << 16;
+
+/// For each unit, the sum of the rows that it wins and how many they are, weighted by importance.
+///
+/// Sums over parts of the data [`add`](Self::add) up to those over the whole, and
+/// [`BatchTrainer::apply`](super::BatchTrainer::apply) turns them into new weights. Rows are added
+/// in `f64` and in their own order, whatever the thread count or the chunk size.
+#[derive(Debug, Clone, PartialEq)]
+pub struct UnitSums {
+    units: usize,
+    features: usize,
+    /// Whether any value was missing, then the hits, then the sums: one buffer for one reduction.
+    totals: Vec<f64>,
+    /// The hits that lack each feature. Empty while no value has been missing.
+    absent: Vec<f64>,
+}
+
+pub(super) fn centre_of<T: Scalar>(map: &Map<T>) -> Result<Centre> {
+    map.distance.centre().ok_or(Error::unsupported(
+        "batch training with this distance",
+        "the mean is not its centre; train online",
+    ))
+}
+
+impl UnitSums {
+    /// The sums of `data` under the winners of `map`. Under the cosine, directions are summed.
+    ///
+    /// # Errors
+    /// As [`Map::matches`], or if the map's distance has no [centre](crate::distance::Distance::centre).
+    pub fn new<T: Scalar>(map: &Map<T>, data: impl Chunks<T>) -> Result<Self> {
+        chunks::agree(
+            &data,
+            &[
+                ("number of units", map.units() as f64),
+                ("number of features", map.features() as f64),
+            ],
+        )?;
+        let mut sums = chunks::together(&data, centre_of(map).and_then(|_| Self::zeros(map)))?;
+        sums.gather(map, &data)?;
+        Ok(sums)
+    }
+
+    pub(super) fn zeros<T: Scalar>(map: &Map<T>) -> Result<Self> {
+        let (units, features) = (map.units(), map.features());
+        Ok(Self {
+            units,
+            features,
+            totals: check::filled("the codebook", 1 + units + units * features, 0.0)?,
+            absent: Vec::new(),
+        })
+    }
+
+    /// How many rows each unit wins.
+    pub fn hits(&self) -> ArrayView1<'_, f64> {
+        ArrayView1::from(&self.totals[1..=self.units])
+    }
+
+    /// The sum of each unit's rows, units × features. A missing value adds nothing.
+    pub fn sums(&self) -> ArrayView2<'_, f64> {
+        ArrayView2::from_shape((self.units, self.features), &self.totals[1 + self.units..])
+            .expect("sized in `zeros`")
+    }
+
+    /// Adds the sums of other rows under the same map.
+    ///
+    /// # Errors
+    /// If the sizes differ.
+    pub fn add(&mut self, other: &Self) -> Result<()> {
+        check::count("units", self.units, other.units)?;
+        check::count("features", self.features, other.features)?;
+        if other.has_gaps() {
+            self.allow_gaps()?;
+        }
+        let pairs = self
+            .totals
+            .iter_mut()
+            .zip(&other.totals)
+            .chain(self.absent.iter_mut().zip(&other.absent));
+        pairs.for_each(|(total, more)| *total += more);
+        Ok(())
+    }
+
+    pub(super) fn has_gaps(&self) -> bool {
+        !self.absent.is_empty()
+    }
+
+    /// How many of a unit's rows have this feature.
+    #[inline]
+    pub(super) fn count(&self, unit: usize, feature: usize) -> f64 {
+        let hits = self.totals[1 + unit];
+        let present = hits
+            - self
+                .absent
+                .get(unit * self.features + feature)
+                .unwrap_or(&0.0);
+        // What is left of two sums that differ only by rounding is not a row.
+        if present > 1e-13 * hits { present } else { 0.0 }
+    }
+
+    fn allow_gaps(&mut self) -> Result<()> {
+        if !self.has_gaps() {
+            self.absent = check::filled("the codebook", self.units * self.features, 0.0)?;
+            self.totals[0] = 1.0;
+        }
+        Ok(())
+    }
+
+    /// Replaces the sums with those of one pass over `data`, in all processes.
+    pub(super) fn gather<T: Scalar>(&mut self, map: &Map<T>, data: &dyn Chunks<T>) -> Result<()> {
+        self.totals.fill(0.0);
+        self.absent.clear();
+        let local = map.search(data, Want::Winner, &mut |chunk, rankings| {
+            self.add_rows(map, chunk, rankings)
+        });
+        data.reduce(local, &mut self.totals, Reduction::Sum)?;
+        if self.totals[0] > 0.0 {
+            data.reduce(self.allow_gaps(), &mut [], Reduction::Sum)?;
+            data.reduce(Ok(()), &mut self.absent, Reduction::Sum)?;
+        }
+        Ok(())
+    }
+
+    /// Each job owns a range of units and takes their rows in order, so no sum is ever split.
+    fn add_rows<T: Scalar>(
+        &mut self,
+        map: &Map<T>,
+        chunk: Chunk<'_, T>,
+        rankings: &[Ranking],
+    ) -> Result<()> {
+        let (units, features) = (self.units, self.features);
+        let share = units.div_ceil(
+            parallel::threads()
+                .min(chunk.rows().len().div_ceil(VALUES_PER_JOB))
+                .max(1),
+        );
+        let (hits, sums) = self.totals[1..].split_at_mut(units);
+        let directions = map.distance.centre() == Some(Centre::MeanDirection);
+        let jobs = hits
+            .chunks_mut(share)
+            .zip(sums.chunks_mut(share * features))
+            .enumerate();
+        let with_gaps = parallel::map(jobs, |(job, (hits, sums))| {
+            let owned = job * share..job * share + hits.len();
+            dispatch!(map.codebook.level(), _ => add_owned(chunk, rankings, owned, directions, hits, sums))
+        });
+        let rows = chunk.rows();
+        for row in with_gaps.into_iter().flatten() {
+            self.allow_gaps()?;
+            let absent = &mut self.absent[rankings[row].units[0] as usize * features..];
+            for (absent, _) in absent
+                .iter_mut()
+                .zip(rows.row(row))
+                .filter(|(_, value)| value.is_nan())
+            {
+                *absent += chunk.importance_of(row);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Adds the rows won by the `owned` units, and returns those that have a gap.
+#[inline(always)]
+fn add_owned<T: Scalar>(
+    chunk: Chunk<'_, T>,
+    rankings: &[Ranking],
+    owned: Range<usize>,
+    directions: bool,
+    hits: &mut [f64],
+    sums: &mut [f64],
+) -> Vec<usize> {
+    let (rows, mut with_gaps) = (chunk.rows(), Vec::new());
+    let (features, mut copy) = (rows.ncols(), vec![T::zero(); rows.ncols()]);
+    for (word, rankings) in rankings.chunks(64).enumerate() {
+        // A bit set first, because whose row is next cannot be predicted.
+        let mut mine = 0;
+        for (bit, ranking) in rankings.iter().enumerate() {
+            mine |= u64::from((ranking.units[0] as usize).wrapping_sub(owned.start) < owned.len())
+                << bit;
+        }
+        for bit in crate::simd::set_bits(mine) {
+            let (row, unit) = (
+                word * 64 + bit,
+                rankings[bit].units[0] as usize - owned.start,
+            );
+            let (values, importance) = (
+                chunks::row_slice(&rows, row, &mut copy),
+                chunk.importance_of(row),
+            );
+            let factor = if directions {
+                importance / formula::length(values).max(f64::MIN_POSITIVE)
+            } else {
+                importance
+            };
+            let mut gaps = 0_u32;
+            for (sum, value) in sums[unit * features..][..features].iter_mut().zip(values) {
+                gaps |= u32::from(value.is_nan());
+                *sum += if value.is_nan() {
+                    0.0
+                } else {
+                    factor * value.as_f64()
+                };
+            }
+            hits[unit] += importance;
+            if gaps != 0 {
+                with_gaps.push(row);
+            }
+        }
+    }
+    with_gaps
+}
