@@ -20,6 +20,8 @@ mod sums;
 pub use batch::{BatchBuilder, BatchTrainer};
 pub use builder::TrainerBuilder;
 pub use checkpoint::Checkpoint;
+#[cfg(feature = "serde")]
+pub(crate) use checkpoint::Settings;
 pub use observer::{Control, ObserveFn, Observer, Record, Stop, WeightAverage, observe_fn};
 pub use online::Trainer;
 pub use som::{Som, Start};
