@@ -13,11 +13,9 @@
 //! # Ok::<(), topomap::Error>(())
 //! ```
 
-mod names;
+pub(crate) mod names;
 mod scaler;
 mod table;
 
-#[cfg(feature = "io")]
-pub(crate) use names::find_name;
 pub use scaler::{Scaled, Scaler, Scaling};
 pub use table::{LabelColumn, Table};

@@ -4,6 +4,20 @@ use std::collections::HashSet;
 
 use crate::{Error, Result, check};
 
+/// What a column without a name is called.
+pub(crate) fn default_name(column: usize) -> String {
+    format!("column {}", column + 1)
+}
+
+/// Whether any of `names` is more than a [`default_name`].
+pub(crate) fn are_given(names: &[String]) -> bool {
+    let is_default = |name: &String| {
+        name.strip_prefix("column ")
+            .is_some_and(|number| number.parse::<usize>().is_ok())
+    };
+    !names.iter().all(is_default)
+}
+
 /// `names`, if there are `count` of them and no two are equal.
 pub(crate) fn checked_names(
     names: impl IntoIterator<Item = impl Into<String>>,

@@ -68,12 +68,12 @@ impl Scaler {
     ///
     /// # Errors
     /// If `data` is empty, holds an infinity or has a column without a value.
-    pub fn fit<T: Scalar>(scaling: Scaling, data: &impl Chunks<T>) -> Result<Self> {
+    pub fn fit<T: Scalar>(scaling: Scaling, data: impl Chunks<T>) -> Result<Self> {
         let (offsets, spreads) = match scaling {
             Scaling::None => return Self::identity(data.features()),
-            Scaling::ZScore => Summary::of(data).map(|all| (all.mean, all.deviation))?,
+            Scaling::ZScore => Summary::of(&data).map(|all| (all.mean, all.deviation))?,
             Scaling::Range => {
-                let Summary { min, max, .. } = Summary::of(data)?;
+                let Summary { min, max, .. } = Summary::of(&data)?;
                 let ranges = max.iter().zip(&min).map(|(max, min)| max - min).collect();
                 (min, ranges)
             }

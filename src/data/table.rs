@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-use super::names::{checked_names, find_name, repeated};
+use super::names::{are_given, checked_names, default_name, find_name, repeated};
 use crate::chunks::{Chunk, Chunks};
 use crate::{Error, Result, check};
 
@@ -36,7 +36,6 @@ impl LabelColumn {
 pub struct Table {
     values: Array2<f64>,
     names: Vec<String>,
-    has_names: bool,
     labels: Vec<LabelColumn>,
     keys: Option<Vec<i64>>,
     importance: Option<Array1<f64>>,
@@ -53,17 +52,12 @@ impl Table {
         }
         check::no_infinity("table", values.view())?;
         Ok(Self {
-            names: (0..values.ncols()).map(Self::default_name).collect(),
+            names: (0..values.ncols()).map(default_name).collect(),
             values,
-            has_names: false,
             labels: Vec::new(),
             keys: None,
             importance: None,
         })
-    }
-
-    pub(crate) fn default_name(column: usize) -> String {
-        format!("column {}", column + 1)
     }
 
     /// Names the features.
@@ -75,7 +69,6 @@ impl Table {
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self> {
         self.names = checked_names(names, self.values.ncols())?;
-        self.has_names = true;
         Ok(self)
     }
 
@@ -157,9 +150,9 @@ impl Table {
         &self.names
     }
 
-    /// Whether the features were given names.
+    /// Whether the features have names other than `column` and a number.
     pub fn has_names(&self) -> bool {
-        self.has_names
+        are_given(&self.names)
     }
 
     /// The label columns, in order.
@@ -239,7 +232,6 @@ impl Table {
         Self {
             values,
             names: self.names.clone(),
-            has_names: self.has_names,
             labels: self.labels.clone(),
             keys: self.keys.clone(),
             importance: self.importance.clone(),
@@ -260,7 +252,7 @@ impl PartialEq for Table {
         let same = |(a, b): (&f64, &f64)| a == b || (a.is_nan() && b.is_nan());
         self.values.dim() == other.values.dim()
             && self.values.iter().zip(&other.values).all(same)
-            && (&self.names, self.has_names) == (&other.names, other.has_names)
+            && self.names == other.names
             && (&self.labels, &self.keys) == (&other.labels, &other.keys)
             && self.importance == other.importance
     }

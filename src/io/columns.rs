@@ -6,7 +6,8 @@ use ndarray::Array2;
 
 use super::number::Exact;
 use super::{FileError, Reader};
-use crate::data::{Table, find_name};
+use crate::data::Table;
+use crate::data::names::{default_name, find_name};
 use crate::{Error, check};
 
 /// What becomes of a column.
@@ -27,7 +28,7 @@ pub(crate) fn unique_names<'a>(
     (0..count)
         .map(|column| {
             let mut name = match given.next() {
-                None | Some("") => Table::default_name(column),
+                None | Some("") => default_name(column),
                 Some(name) => name.to_owned(),
             };
             while !seen.insert(name.clone()) {
@@ -130,16 +131,13 @@ impl Columns {
     }
 
     /// The table, with the declared label columns before the others.
-    pub fn into_table(mut self, has_names: bool) -> Result<Table, FileError> {
+    pub fn into_table(mut self) -> Result<Table, FileError> {
         let having = |role| {
             let roles = &self.roles;
             (0..roles.len()).filter(move |&column| roles[column] == role)
         };
-        let mut table = Table::new(self.values)?;
-        if has_names {
-            table = table
-                .with_names(having(Role::Feature).map(|column| self.names[column].as_str()))?;
-        }
+        let names = having(Role::Feature).map(|column| self.names[column].as_str());
+        let mut table = Table::new(self.values)?.with_names(names)?;
         let mut order: Vec<usize> = having(Role::Label).collect();
         order.sort_by_key(|column| {
             self.declared

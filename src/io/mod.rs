@@ -15,6 +15,8 @@ pub use self::{
 };
 
 #[cfg(feature = "io")]
+mod codebook;
+#[cfg(feature = "io")]
 mod columns;
 #[cfg(feature = "io")]
 mod delimited;
@@ -25,6 +27,8 @@ mod npy;
 #[cfg(feature = "io")]
 mod number;
 #[cfg(feature = "io")]
+mod sheet;
+#[cfg(feature = "io")]
 mod sompak;
 #[cfg(feature = "io")]
 mod table;
@@ -33,7 +37,16 @@ mod text;
 
 #[cfg(feature = "io")]
 pub use self::{
-    esom::write_esom_classes,
+    codebook::CodebookFile,
+    esom::{EsomMatches, Origin, write_esom_classes, write_esom_u_matrix},
     npy::{NpyChunks, read_npy, write_npy},
     table::{read_table, write_table},
 };
+
+#[cfg(feature = "serde")]
+mod saved_map;
+#[cfg(feature = "serde")]
+mod stored;
+
+#[cfg(feature = "serde")]
+pub use self::saved_map::SavedMap;

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use super::columns::{Columns, Role, no_rows, unique_names};
 use super::number::{self, Exact};
+use super::sheet::Sheet;
 use super::text::{self, is_padding, words};
 use super::{FileError, Reader};
 use crate::data::Table;
@@ -105,7 +106,7 @@ pub(super) fn parse_table(text: &str, reader: &Reader) -> Result<Table, FileErro
             importance.get_or_insert_with(|| vec![1.0; count])[row] = weight;
         }
     }
-    let table = columns.into_table(names.is_some())?;
+    let table = columns.into_table()?;
     Ok(match importance {
         Some(importance) => table.with_importance(importance)?,
         None => table,
@@ -153,13 +154,66 @@ fn read_row(
     Ok(weight)
 }
 
+/// The lattice, the units, and whether the kernel is a bubble.
+pub(super) fn parse_codebook(
+    text: &str,
+    reader: &Reader,
+) -> Result<(Sheet, Table, bool), FileError> {
+    let (line, header) = text::content(text).next().ok_or_else(no_rows)?;
+    let word = |column: usize| words(header).nth(column - 1);
+    let choice = |column, [yes, no]: [&str; 2]| match word(column) {
+        Some(word) if word.eq_ignore_ascii_case(yes) => Ok(true),
+        Some(word) if word.eq_ignore_ascii_case(no) => Ok(false),
+        _ => Err(FileError::malformed(format!(
+            "expected {yes} or {no}, as in \"16 hexa 12 10 bubble\""
+        ))
+        .at(line, column)),
+    };
+    let sheet = Sheet {
+        hexagonal: choice(2, ["hexa", "rect"])?,
+        cols: text::size(word(3), "columns", line, 3)?,
+        rows: text::size(word(4), "rows", line, 4)?,
+        wraps: false,
+    };
+    let bubble = choice(5, ["bubble", "gaussian"])?;
+    reader
+        .limits
+        .check_units(sheet.units())
+        .map_err(|error| error.at_line(line))?;
+    text::check_count("units", sheet.units(), text::content(text).count() - 1)?;
+    Ok((sheet, parse_table(text, reader)?, bubble))
+}
+
+pub(super) fn write_codebook(
+    out: &mut dyn Write,
+    sheet: Sheet,
+    units: &Table,
+    bubble: bool,
+) -> Result<(), FileError> {
+    if sheet.wraps {
+        return Err(FileError::unsupported(
+            "a SOM_PAK file cannot say that a lattice wraps",
+        ));
+    }
+    let topology = if sheet.hexagonal { "hexa" } else { "rect" };
+    let kernel = if bubble { "bubble" } else { "gaussian" };
+    writeln!(
+        out,
+        "{} {topology} {} {} {kernel}",
+        units.features(),
+        sheet.cols,
+        sheet.rows
+    )?;
+    write_rows(out, units)
+}
+
 pub(super) fn write_table(out: &mut dyn Write, table: &Table) -> Result<(), FileError> {
     writeln!(out, "{}", table.features())?;
     write_rows(out, table)
 }
 
 /// Everything below the header.
-pub(super) fn write_rows(out: &mut dyn Write, table: &Table) -> Result<(), FileError> {
+fn write_rows(out: &mut dyn Write, table: &Table) -> Result<(), FileError> {
     let columns = table.label_columns();
     if table.has_names() {
         let names: Vec<String> = table.names().iter().map(|name| as_word(name)).collect();

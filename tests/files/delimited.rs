@@ -221,6 +221,11 @@ fn columns_become_labels_by_their_content_or_on_request() {
         assert_eq!(table.label_columns()[0].name(), "wing");
         assert_eq!(labels(&table, "wing"), ["48", "", "74"]);
     }
+    assert_eq!(
+        labels(&read("x,class\n1.5,\"1\"\n2,\"2\"\n").unwrap(), "class"),
+        ["1", "2"]
+    );
+    assert_eq!(read("x,y\n1,\"1.5\"\n2,\"2\"\n").unwrap().features(), 2);
     let cars = "model,hp\n626,1\nGolf,2\nPolo,3\nFiesta,4\nUno,5\nCorsa,6\n";
     assert_eq!(labels(&read(cars).unwrap(), "model")[..2], ["626", "Golf"]);
     assert_eq!(
@@ -432,7 +437,7 @@ fn written_labels_are_not_formulas() {
         .unwrap();
     let folder = Folder::new();
     write_table(folder.path("out.csv"), &table).unwrap();
-    let expected = "'=name,text\n-1,'=1+1\n-1,'+SUM(A1)\n-1,'-2+3\n-1,'@x\n-1,\"'\t=cmd\"\n-1,\"' =1\"\n-1,''=kept\n-1,-1\n-1,it's\n";
+    let expected = "'=name,text\n-1,'=1+1\n-1,'+SUM(A1)\n-1,'-2+3\n-1,'@x\n-1,\"'\t=cmd\"\n-1,\"' =1\"\n-1,''=kept\n-1,\"-1\"\n-1,it's\n";
     assert_eq!(
         std::fs::read_to_string(folder.path("out.csv")).unwrap(),
         expected

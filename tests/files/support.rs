@@ -30,6 +30,21 @@ impl Folder {
         self.path(name)
     }
 
+    /// The size of all files but the one called `finished`.
+    pub fn unfinished_bytes(&self, finished: &str) -> u64 {
+        let others = self
+            .0
+            .path()
+            .read_dir()
+            .unwrap()
+            .flatten()
+            .filter(|entry| entry.file_name() != finished);
+        others
+            .filter_map(|entry| entry.metadata().ok())
+            .map(|file| file.len())
+            .sum()
+    }
+
     pub fn entries(&self) -> usize {
         self.0.path().read_dir().unwrap().count()
     }
@@ -103,4 +118,11 @@ static WATCH: Watch = Watch;
 pub fn largest_allocation<R>(work: impl FnOnce() -> R) -> (R, usize) {
     LARGEST.set(0);
     (work(), LARGEST.get())
+}
+
+/// A file that an earlier release wrote. It is never written again.
+pub fn fixture(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/files/fixtures")
+        .join(name)
 }

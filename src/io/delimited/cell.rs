@@ -1,9 +1,10 @@
 //! Telling numeric columns from labels, and the decimal mark from a thousands separator.
 
+use super::records::Record;
 use crate::io::columns::Role;
 use crate::io::error::excerpt;
 use crate::io::number::{self, Notation};
-use crate::io::{FileError, Reader};
+use crate::io::{FileError, Reader, text};
 
 const STRAY_WORD: &str = "; correct it, or declare it a missing value or the column a label";
 const DECORATED: &str =
@@ -82,6 +83,8 @@ struct Marked {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Census {
     numbers: usize,
+    /// The numbers that are whole and in quotes.
+    quoted: usize,
     words: usize,
     /// The cells that spell out a missing value.
     gaps: usize,
@@ -95,7 +98,8 @@ pub(super) struct Census {
 }
 
 impl Census {
-    pub fn count(&mut self, text: &str, line: usize, column: usize, reader: &Reader) {
+    pub fn count(&mut self, record: &Record<'_>, column: usize, reader: &Reader) {
+        let (text, line) = (text::trim(&record.fields[column]), record.line);
         let example = || Example {
             line,
             column,
@@ -105,6 +109,7 @@ impl Census {
             Cell::Missing => self.gaps += usize::from(!text.is_empty()),
             Cell::Number(notation) => {
                 self.numbers += 1;
+                self.quoted += usize::from(record.quoted[column] && text.parse::<i64>().is_ok());
                 if let Some(mark) = notation.mark {
                     let marked = if mark == '.' {
                         &mut self.points
@@ -129,6 +134,11 @@ impl Census {
 
     pub fn has_words(&self) -> bool {
         self.words > 0
+    }
+
+    /// Whether it holds only whole numbers in quotes, as R writes a factor.
+    pub fn is_quoted(&self) -> bool {
+        self.quoted > 0 && self.quoted == self.numbers + self.words
     }
 
     pub fn is_blank(&self) -> bool {

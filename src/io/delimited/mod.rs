@@ -11,7 +11,7 @@ use self::cell::{Cell, Census, Example};
 use self::layout::Layout;
 use self::write::unguarded;
 use super::columns::{Columns, Role, declared_labels, no_rows, unique_names};
-use super::{FileError, Reader, text};
+use super::{FileError, Reader, number, text};
 use crate::data::Table;
 
 /// Reads the text twice: to learn what each column holds, then to take the values.
@@ -34,12 +34,17 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Table, FileError> {
     let at_example = |(example, error): (&Example, _)| placed(error, example.line, example.column);
 
     let mut census = vec![Census::default(); layout.width];
-    let mut last_line = 0;
+    let (mut last_line, mut has_bare_numbers) = (0, false);
     let rows = layout.for_each_row(|row, record| {
-        for (column, (census, cell)) in census.iter_mut().zip(record.cells()).enumerate() {
-            census.count(cell, record.line, column, reader);
+        for (column, census) in census.iter_mut().enumerate() {
+            census.count(record, column, reader);
         }
         last_line = record.line;
+        has_bare_numbers = has_bare_numbers
+            || record
+                .cells()
+                .zip(&record.quoted)
+                .any(|(cell, quoted)| !quoted && number::notation(cell).is_some());
         reader.limits.check_shape(row + 1, layout.width)
     })?;
     if rows == 0 {
@@ -50,7 +55,7 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Table, FileError> {
     let role = |(column, census): (usize, &Census)| match given.get(column) {
         _ if declared.contains(&column) => Ok(Role::Label),
         None | Some(&"") if census.is_blank() => Ok(Role::Ignored),
-        _ if census.is_blank() => Ok(Role::Label),
+        _ if census.is_blank() || (census.is_quoted() && has_bare_numbers) => Ok(Role::Label),
         // This is how pandas and R write their row numbers.
         Some(&"" | &"Unnamed: 0") if column == 0 => Ok(Role::Label),
         _ => census.role().map_err(at_example),
@@ -93,7 +98,7 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Table, FileError> {
         }
         Ok(())
     })?;
-    let table = columns.into_table(layout.header.is_some())?;
+    let table = columns.into_table()?;
     if ends_in_totals(&table) {
         return Err(
             FileError::ambiguous("the last row holds the totals of the others; remove it")

@@ -14,6 +14,8 @@ pub(super) struct Record<'a> {
     /// The line on which it starts.
     pub line: usize,
     pub fields: Vec<Cow<'a, str>>,
+    /// Whether each field was in quotes.
+    pub quoted: Vec<bool>,
     /// Whether it starts as a comment would.
     pub marked: bool,
 }
@@ -68,6 +70,7 @@ impl<'a> Records<'a> {
         while !self.rest.is_empty() {
             record.line = self.line;
             record.fields.clear();
+            record.quoted.clear();
             self.skip_padding();
             record.marked = self.rest.starts_with('#') && !self.rest.starts_with("#N/A");
             if self.rest.starts_with("```") || (record.marked && self.delimiter == SPACES) {
@@ -116,6 +119,7 @@ impl<'a> Records<'a> {
             let column = record.fields.len() + 1;
             let place = |error: FileError| error.at(record.line, column);
             self.limits.check_columns(column).map_err(place)?;
+            record.quoted.push(self.rest.starts_with('"'));
             let field = match self.rest.strip_prefix('"') {
                 Some(inside) => self.quoted(inside).map_err(place)?,
                 None => {

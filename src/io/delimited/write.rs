@@ -7,7 +7,7 @@ use crate::io::FileError;
 use crate::io::number::{self, Exact};
 use crate::io::text::is_padding;
 
-/// The features, then the labels; with a header if the features have names.
+/// A header, then each row's features and labels.
 pub(in crate::io) fn write(
     out: &mut dyn Write,
     table: &Table,
@@ -15,15 +15,13 @@ pub(in crate::io) fn write(
 ) -> Result<(), FileError> {
     let labels = table.label_columns();
     let delimiter = delimiter.to_string();
-    if table.has_names() {
-        let features = table.names().iter().map(String::as_str);
-        let names = features.chain(labels.iter().map(|column| column.name()));
-        writeln!(
-            out,
-            "{}",
-            names.map(field).collect::<Vec<_>>().join(&delimiter)
-        )?;
-    }
+    let features = table.names().iter().map(String::as_str);
+    let names = features.chain(labels.iter().map(|column| column.name()));
+    writeln!(
+        out,
+        "{}",
+        names.map(field).collect::<Vec<_>>().join(&delimiter)
+    )?;
     for (row, values) in table.values().rows().into_iter().enumerate() {
         for (column, &value) in values.iter().enumerate() {
             write!(
@@ -48,7 +46,8 @@ pub(in crate::io) fn write(
 fn field(text: &str) -> String {
     let guard = if is_formula(text) { "'" } else { "" };
     let is_special = |letter: char| is_padding(letter) || "\",;|#`".contains(letter);
-    if text.contains(is_special) {
+    // The quotes mark a class number as text.
+    if text.contains(is_special) || number::notation(text).is_some() {
         format!("\"{guard}{}\"", text.replace('"', "\"\""))
     } else {
         format!("{guard}{text}")

@@ -1,17 +1,24 @@
 //! The files of the ESOM tools and Somoclu.
 
 mod classes;
+mod matches;
+mod sheets;
 mod table;
 
 use std::io::Write;
 
-use ndarray::ArrayView1;
+use ndarray::{Array2, ArrayView1};
 
 pub use self::classes::write_esom_classes;
+pub use self::matches::{EsomMatches, Origin};
+pub use self::sheets::write_esom_u_matrix;
+pub(super) use self::sheets::{parse_weights, write_weights};
 pub(super) use self::table::{is_table, parse_table, write_table};
-use super::FileError;
 use super::number::{self, Exact};
+use super::sheet::Sheet;
 use super::text::{self, words};
+use super::{FileError, Limits, Reader};
+use crate::check;
 use crate::data::Table;
 
 /// A file's `%` lines, and the rows below them.
@@ -48,6 +55,50 @@ impl<'a> Sections<'a> {
     fn size(&self, index: usize, word: usize, what: &str) -> Result<usize, FileError> {
         let (line, content) = self.line(index, &format!("number of {what}"))?;
         text::size(words(content).nth(word), what, line, word + 1)
+    }
+
+    /// The map that the first line describes: rows, columns, and 1 for a torus.
+    fn sheet(&self, limits: &Limits) -> Result<Sheet, FileError> {
+        let (rows, cols) = (self.size(0, 0, "rows")?, self.size(0, 1, "columns")?);
+        let (line, content) = self.header[0];
+        let wraps = match words(content).nth(2) {
+            None | Some("0") => false,
+            Some("1") => true,
+            Some(_) => {
+                return Err(
+                    FileError::malformed("expected 1 for a torus or 0 for a sheet").at(line, 3),
+                );
+            }
+        };
+        let sheet = Sheet {
+            rows,
+            cols,
+            hexagonal: false,
+            wraps,
+        };
+        limits
+            .check_units(sheet.units())
+            .map_err(|error| error.at_line(line))?;
+        Ok(sheet)
+    }
+
+    /// The rows as numbers, if there are `count` of `width` each.
+    fn values(
+        &self,
+        count: usize,
+        width: usize,
+        reader: &Reader,
+    ) -> Result<Array2<f64>, FileError> {
+        reader.limits.check_shape(count, width)?;
+        self.check_rows(count, width)?;
+        let mut values = check::matrix("the values", count, width, 0.0)?;
+        for ((line, content), mut row) in self.rows().zip(values.rows_mut()) {
+            for (column, field) in fields(content, width).into_iter().enumerate() {
+                row[column] = number::or_missing(field, reader)
+                    .map_err(|error| error.at(line, column + 1))?;
+            }
+        }
+        Ok(values)
     }
 
     /// Checks that there are `count` rows of `width` fields, before anything is allocated for them.
@@ -93,6 +144,16 @@ fn whole_numbers<const N: usize>(line: usize, row: &str) -> Result<[i64; N], Fil
 /// A table's keys, or 1, 2, 3 and so on if it has none.
 fn keys(table: &Table) -> impl Iterator<Item = i64> {
     (0..table.rows()).map(|row| table.keys().map_or(row as i64 + 1, |keys| keys[row]))
+}
+
+fn write_sheet(out: &mut dyn Write, sheet: Sheet) -> Result<(), FileError> {
+    if sheet.hexagonal {
+        return Err(FileError::unsupported(
+            "an ESOM file cannot say that a lattice is hexagonal",
+        ));
+    }
+    let torus = if sheet.wraps { "\t1" } else { "" };
+    Ok(writeln!(out, "%{}\t{}{torus}", sheet.rows, sheet.cols)?)
 }
 
 fn write_values(out: &mut dyn Write, values: ArrayView1<'_, f64>) -> std::io::Result<()> {

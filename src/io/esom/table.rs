@@ -87,15 +87,7 @@ pub(in crate::io) fn parse_table(text: &str, reader: &Reader) -> Result<Table, F
             }
         }
     }
-    // The format needs names, so a table without any is written with its defaults.
-    let features = given
-        .iter()
-        .enumerate()
-        .filter(|(column, _)| columns.role(*column) == Role::Feature);
-    let has_names = features
-        .enumerate()
-        .any(|(feature, (_, name))| *name != Table::default_name(feature));
-    let table = columns.into_table(has_names)?;
+    let table = columns.into_table()?;
     Ok(if keys.is_empty() {
         table
     } else {

@@ -113,5 +113,5 @@ pub(super) fn parse(bytes: Vec<u8>, reader: &Reader) -> Result<Table, FileError>
     {
         columns.set_number(row, column, *value);
     }
-    columns.into_table(false)
+    columns.into_table()
 }
