@@ -126,8 +126,11 @@ impl Axis {
         }
     }
 
-    pub fn with_whole_ticks(self) -> Self {
+    /// The same axis, for ticks that count whole steps of `pitch`.
+    pub fn counting(self, pitch: f64) -> Self {
         Self {
+            start: self.start / pitch,
+            end: self.end / pitch,
             whole: true,
             ..self
         }

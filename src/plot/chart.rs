@@ -20,8 +20,8 @@ pub struct Chart {
     pub(super) size: Option<Point>,
     pub(super) equal_aspect: bool,
     pub(super) hide_axes: bool,
-    /// The axes count columns and rows, with row 0 at the top.
-    pub(super) table: bool,
+    /// If set, the axes count columns and rows, which are this far apart with row 0 at the top.
+    pub(super) row_pitch: Option<f64>,
 }
 
 impl Chart {
@@ -38,7 +38,7 @@ impl Chart {
         let edges = |count: usize| (-0.5, count as f64 - 0.5);
         let cells = Series::cells(values, edges(values.ncols()), edges(values.nrows()));
         Self {
-            table: true,
+            row_pitch: Some(1.0),
             ..Self::new()
         }
         .equal_aspect()

@@ -34,6 +34,7 @@ mod key;
 mod marks;
 mod panel;
 mod series;
+mod units;
 
 pub use chart::Chart;
 pub use color::{Color, ColorScale};

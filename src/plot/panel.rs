@@ -42,7 +42,7 @@ impl<'a> Panel<'a> {
         }
         let extent = || chart.series.iter().flat_map(Series::extent);
         let margin = if cells.is_some() { 0.0 } else { 0.04 };
-        let mut x = chart.x.settle(
+        let x = chart.x.settle(
             "an end of the x range",
             extent().map(|point| point.0),
             margin,
@@ -52,17 +52,15 @@ impl<'a> Panel<'a> {
             extent().map(|point| point.1),
             margin,
         )?;
-        if chart.table {
-            (x, y) = (x.with_whole_ticks(), y.with_whole_ticks());
-            y = if chart.y.range.is_none() {
-                y.reversed()
-            } else {
-                y
-            };
+        if chart.row_pitch.is_some() && chart.y.range.is_none() {
+            y = y.reversed();
         }
         let size = inner_size(chart, x, y)?;
         let (mut x_ticks, mut y_ticks) = (Vec::new(), Vec::new());
         if !chart.hide_axes {
+            let (x, y) = chart
+                .row_pitch
+                .map_or((x, y), |pitch| (x.counting(1.0), y.counting(pitch)));
             x_ticks = x.ticks(size.0 / 70.0);
             let room = widest(&x_ticks) + 8.0;
             let stride = (room * x_ticks.len().saturating_sub(1) as f64 / size.0)
@@ -159,7 +157,7 @@ impl<'a> Panel<'a> {
             right,
             bottom,
         } = area;
-        if !chart.hide_axes {
+        if !chart.hide_axes && chart.row_pitch.is_none() {
             canvas.line(
                 &[
                     (left, top),
