@@ -13,6 +13,8 @@ mod random;
 mod scalar;
 mod search;
 mod simd;
+#[cfg(test)]
+mod twins;
 
 pub mod analysis;
 pub mod chunks;

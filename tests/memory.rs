@@ -1,0 +1,106 @@
+//! The promises on memory, under a counting allocator. They share one test, as the count is global.
+
+mod common;
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use topomap::prelude::*;
+
+static LIVE: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+static CALLS: AtomicUsize = AtomicUsize::new(0);
+
+struct Counting;
+
+// SAFETY: every request goes to the system allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        CALLS.fetch_add(1, Relaxed);
+        PEAK.fetch_max(
+            LIVE.fetch_add(layout.size(), Relaxed) + layout.size(),
+            Relaxed,
+        );
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        LIVE.fetch_sub(layout.size(), Relaxed);
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// The most bytes that `work` holds at once, and how often it allocates.
+fn cost_of<R>(work: impl FnOnce() -> topomap::Result<R>) -> (usize, usize) {
+    let (live, calls) = (LIVE.load(Relaxed), CALLS.load(Relaxed));
+    PEAK.store(live, Relaxed);
+    work().unwrap();
+    (PEAK.load(Relaxed) - live, CALLS.load(Relaxed) - calls)
+}
+
+fn evaluation_never_builds_rows_by_units() -> topomap::Result<()> {
+    let data = init::uniform(10_000, 8, 0.0..1.0, 0)?;
+    let map = Map::new(
+        Grid::sheet(30, 30)?,
+        Euclidean,
+        init::uniform(900, 8, 0.0..1.0, 1)?,
+    )?;
+    let peaks = [
+        cost_of(|| QuantizationError::new(&data).measure(&map)).0,
+        cost_of(|| TopographicError::new(&data).measure(&map)).0,
+        cost_of(|| map.winners(&data)).0,
+    ];
+    assert!(peaks.iter().all(|&peak| peak < 1_000_000), "{peaks:?}");
+    Ok(())
+}
+
+fn online_steps_do_not_allocate() -> topomap::Result<()> {
+    let data = init::uniform(50, 5, 0.0..1.0, 0)?;
+    let lattices: [Box<dyn Lattice>; 3] = [
+        Box::new(Grid::sheet(4, 6)?),
+        Box::new(Hex::torus(4, 6)?),
+        Box::new(Graph::new(24, (1..24).map(|unit| (unit, unit / 2)))?),
+    ];
+    for lattice in lattices {
+        let (mut trainer, mut rows) = (
+            Trainer::builder(lattice).build(init::random_rows(24, &data, 0)?)?,
+            Rows::shuffled(&data)?,
+        );
+        trainer.run_steps(&mut rows, 1)?;
+        assert_eq!(
+            cost_of(|| trainer.run_steps(&mut rows, 1)).1,
+            cost_of(|| trainer.run_steps(&mut rows, 5000)).1
+        );
+        assert_eq!(cost_of(|| trainer.step(data.row(0))).1, 0);
+    }
+    Ok(())
+}
+
+fn a_large_map_trains_in_a_few_codebooks() -> topomap::Result<()> {
+    let (data, start) = (
+        init::uniform(3000, 32, 0.0..1.0_f32, 0)?,
+        init::uniform(120 * 120, 32, 0.0..1.0_f32, 1)?,
+    );
+    let peak = cost_of(|| {
+        BatchTrainer::builder(Hex::sheet(120, 120)?)
+            .epochs(2)
+            .build(&start)?
+            .run(&data)
+    })
+    .0;
+    assert!(peak < 10 * start.len() * size_of::<f32>(), "{peak}");
+    Ok(())
+}
+
+#[test]
+fn memory_stays_within_its_promises() -> topomap::Result<()> {
+    common::on_threads(2, || {
+        evaluation_never_builds_rows_by_units()?;
+        a_large_map_trains_in_a_few_codebooks()?;
+        online_steps_do_not_allocate()
+    })
+}
