@@ -27,7 +27,7 @@ impl Limits {
     pub const fn new() -> Self {
         Self {
             bytes: 1 << 34,
-            columns: 1 << 22,
+            columns: 1 << 20,
             values: 1 << 32,
             labels: 1 << 10,
             units: 1 << 24,
@@ -40,7 +40,7 @@ impl Limits {
         Self { bytes, ..self }
     }
 
-    /// The columns of a table, or the features of a map. Default: 2²².
+    /// The columns of a table, or the features of a map. Default: 2²⁰.
     #[must_use]
     pub const fn columns(self, columns: u64) -> Self {
         Self { columns, ..self }

@@ -64,7 +64,7 @@ pub(super) fn parse_table(text: &str, reader: &Reader) -> Result<Table, FileErro
     let names = names.filter(|names| names.len() == features);
     let label_names = tagged(text, "#l").unwrap_or_default();
 
-    let (mut count, mut labels) = (0, label_names.len());
+    let (mut count, mut labels) = (0_usize, label_names.len());
     for (line, row) in rows.clone() {
         text::check_width(line, features, words(row).take(features).count())?;
         labels = labels.max(
@@ -81,6 +81,13 @@ pub(super) fn parse_table(text: &str, reader: &Reader) -> Result<Table, FileErro
     }
     if count == 0 {
         return Err(no_rows());
+    }
+
+    // Every row gets room for the most labels of any, which must stay in proportion to the file.
+    if count.saturating_mul(labels) / 16 > text.len() {
+        return Err(FileError::unsupported(format!(
+            "one row has {labels} labels, and most have far fewer"
+        )));
     }
 
     let label_names: Vec<String> = (0..labels)

@@ -270,7 +270,7 @@ fn a_kill_during_a_save_leaves_the_previous_file_whole() {
             .spawn()
             .unwrap();
             while folder.unfinished_bytes(name) == 0 && saver.try_wait().unwrap().is_none() {
-                std::thread::yield_now();
+                std::thread::sleep(std::time::Duration::from_micros(100));
             }
             saver.kill().unwrap();
             saver.wait().unwrap();

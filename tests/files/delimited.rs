@@ -66,6 +66,10 @@ pub fn ways_of_saving(text: &str) -> Vec<(&'static str, Vec<u8>)> {
             "quoted decimal commas",
             each_line(&|line| format!("\"{}\"", line.replace(',', "\",\"").replace('.', ","))),
         ),
+        (
+            "spaces within quotes",
+            each_line(&|line| format!("\"{} \"", line.replace(',', " \",\" "))),
+        ),
         ("trailing commas", text.replace('\n', ",\n")),
         (
             "trailing commas below the header",
@@ -146,6 +150,7 @@ fn a_file_without_a_header_keeps_its_first_row() {
     for text in [
         rows.to_owned(),
         format!("Birds\n{rows}"),
+        format!("Birds,,\n,,\n{rows}"),
         rows.replace(',', ";").replace('.', ","),
     ] {
         let table = read(text).unwrap();
@@ -226,6 +231,12 @@ fn columns_become_labels_by_their_content_or_on_request() {
         ["1", "2"]
     );
     assert_eq!(read("x,y\n1,\"1.5\"\n2,\"2\"\n").unwrap().features(), 2);
+    assert_eq!(
+        read("\"x\" \"y\"\n\"1\" 0.5 2\n\"2\" 1.5 3\n")
+            .unwrap()
+            .names(),
+        ["x", "y"]
+    );
     let cars = "model,hp\n626,1\nGolf,2\nPolo,3\nFiesta,4\nUno,5\nCorsa,6\n";
     assert_eq!(labels(&read(cars).unwrap(), "model")[..2], ["626", "Golf"]);
     assert_eq!(
@@ -327,6 +338,13 @@ fn an_ambiguous_file_is_refused_until_a_setting_decides() {
     assert_eq!(
         decided(Reader::new().skip_lines(1), "7,8\na,b\n1,2\n"),
         [1.0, 2.0]
+    );
+    assert_refused(read("a,b\n-,-\n1,2\n"), (2, 1), "line of units");
+    assert_eq!(
+        read_with(Reader::new().missing("-"), "a,b\n-,-\n1,2\n")
+            .unwrap()
+            .rows(),
+        2
     );
     assert_refused(read("k,v\na,1\nb,2\nTotal,3\n"), (4, 0), "totals");
 }
@@ -456,7 +474,7 @@ proptest! {
         let values = Array2::from_shape_fn((rows.len(), 2), |(row, column)| {
             if row > 0 && rows[row].1 { GAP } else { rows[row].0[column] }
         });
-        let table = Table::new(values)?.with_names(["a, b", "c"])?.with_labels("text", rows.iter().map(|row| &row.2))?;
+        let table = Table::new(values)?.with_names(["a, b", "c"])?.with_labels("text", rows.iter().map(|row| row.2.trim()))?;
         let folder = Folder::new();
         write_table(folder.path(name), &table)?;
         prop_assert_eq!(read_table(folder.path(name))?, table);

@@ -310,8 +310,14 @@ fn a_broken_table_names_its_fault() {
         ("a.dat", "2\n1,5 2\n", (2, 1), "decimal point"),
         ("a.dat", "1\n1 weight=-1\n", (2, 2), "weight"),
         ("a.dat", "0\n1\n", (1, 1), "at least 1"),
-        ("a.dat", "4000000\n1\n", (2, 2), "but this line has 1"),
+        ("a.dat", "1000000\n1\n", (2, 2), "but this line has 1"),
         ("a.dat", "2\n", (0, 0), "no rows"),
+        (
+            "a.dat",
+            &format!("1\n1{}{}", " a".repeat(1000), "\n1".repeat(1000)),
+            (0, 0),
+            "1000 labels",
+        ),
         (
             "a.lrn",
             "% 900000000\n% 2\n% 9 1\n1 2\n",

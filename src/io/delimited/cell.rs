@@ -4,7 +4,7 @@ use super::records::Record;
 use crate::io::columns::Role;
 use crate::io::error::excerpt;
 use crate::io::number::{self, Notation};
-use crate::io::{FileError, Reader, text};
+use crate::io::{FileError, Reader};
 
 const STRAY_WORD: &str = "; correct it, or declare it a missing value or the column a label";
 const DECORATED: &str =
@@ -99,7 +99,7 @@ pub(super) struct Census {
 
 impl Census {
     pub fn count(&mut self, record: &Record<'_>, column: usize, reader: &Reader) {
-        let (text, line) = (text::trim(&record.fields[column]), record.line);
+        let (text, line) = (&*record.fields[column], record.line);
         let example = || Example {
             line,
             column,

@@ -206,7 +206,16 @@ impl<'a> Sample<'a> {
         };
         let (header, first_line, width) = match index {
             Some(index) => {
-                let (header, rows) = (&self.records[index], &self.records[index + 1..]);
+                let (mut header, rows) = (self.records[index].clone(), &self.records[index + 1..]);
+                let is_row_name = |row: &Record<'_>| row.quoted[0] || is_word(&row.fields[0]);
+                if header.fields.len() + 1 == self.width
+                    && header.quoted[0]
+                    && rows.iter().all(is_row_name)
+                {
+                    // R's `write.table` has no heading above its row names.
+                    header.fields.insert(0, "".into());
+                }
+                check_units_line(rows.first(), reader)?;
                 let used = rows
                     .iter()
                     .filter(|row| row.fits(self.width))
@@ -216,7 +225,8 @@ impl<'a> Sample<'a> {
                 if let Some(longer) = rows.iter().find(|row| row.extent() > header.fields.len()) {
                     text::check_width(longer.line, header.fields.len(), longer.extent())?;
                 }
-                (Some(header.clone()), header.line + 1, width)
+                let first_line = header.line + 1;
+                (Some(header), first_line, width)
             }
             None => (None, self.first_line_without_header(reader)?, self.width),
         };
@@ -275,7 +285,7 @@ impl<'a> Sample<'a> {
                 let names: HashSet<&str> = record.cells().filter(|cell| !cell.is_empty()).collect();
                 (index, record, names.len())
             })
-            .filter(|&(_, record, names)| names > 1 || record.fields.len() == self.width)
+            .filter(|&(_, record, names)| names > 1 || !self.is_title(record))
             .min_by_key(|&(index, record, names)| {
                 (
                     !record.fits(self.width),
@@ -302,8 +312,11 @@ impl<'a> Sample<'a> {
 
     /// Without a header to mark the table's start, only lines without a number are passed over.
     fn first_line_without_header(&self, reader: &Reader) -> Result<usize, FileError> {
+        let starts_with_numbers =
+            self.rows().filter(|row| is_number(&row.fields[0])).count() * 2 > self.records.len();
         let is_prose = |record: &&Record<'_>| {
-            !record.fits(self.width)
+            (!record.fits(self.width)
+                || (starts_with_numbers && self.width > 1 && record.extent() == 1))
                 && (record.extent() == 1 || self.delimiter == SPACES)
                 && record.cells().any(is_word)
                 && (self.delimiter != SPACES || !record.cells().any(is_number))
@@ -322,6 +335,18 @@ impl<'a> Sample<'a> {
             .get(titles)
             .map(|record| record.line)
             .ok_or_else(no_rows)
+    }
+}
+
+/// Dashes right below the header are as likely a rule, or units that do not apply, as a row.
+fn check_units_line(first_row: Option<&Record<'_>>, reader: &Reader) -> Result<(), FileError> {
+    let is_dashes = |cell: &str| cell.bytes().all(|byte| byte == b'-');
+    match first_row {
+        Some(row) if row.cells().all(is_dashes) && !reader.is_declared_missing("-") => {
+            let message = "this could be a line of units or a row without values; remove it, or declare \"-\" a missing value";
+            Err(FileError::ambiguous(message).at(row.line, 1))
+        }
+        _ => Ok(()),
     }
 }
 

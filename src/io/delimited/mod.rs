@@ -11,7 +11,7 @@ use self::cell::{Cell, Census, Example};
 use self::layout::Layout;
 use self::write::unguarded;
 use super::columns::{Columns, Role, declared_labels, no_rows, unique_names};
-use super::{FileError, Reader, number, text};
+use super::{FileError, Reader, number};
 use crate::data::Table;
 
 /// Reads the text twice: to learn what each column holds, then to take the values.
@@ -76,8 +76,7 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Table, FileError> {
 
     let mut columns = Columns::new(reader, names, roles, rows)?;
     layout.for_each_row(|row, record| {
-        for (column, field) in record.fields.iter().enumerate() {
-            let cell = text::trim(field);
+        for (column, cell) in record.cells().enumerate() {
             match columns.role(column) {
                 Role::Feature => {
                     let value = cell::value(cell, reader)
@@ -87,7 +86,7 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Table, FileError> {
                 // Among words, `NA` may well be Namibia.
                 Role::Label if census[column].has_words() => {
                     if !reader.is_declared_missing(cell) {
-                        columns.set_label(row, column, unguarded(field));
+                        columns.set_label(row, column, unguarded(cell));
                     }
                 }
                 Role::Label if Cell::of(cell, reader) != Cell::Missing => {
@@ -112,7 +111,7 @@ fn given_names<'a>(layout: &'a Layout<'_>) -> Vec<&'a str> {
     let Some(header) = &layout.header else {
         return Vec::new();
     };
-    let mut names: Vec<&str> = header.fields.iter().map(|name| unguarded(name)).collect();
+    let mut names: Vec<&str> = header.cells().map(unguarded).collect();
     if header.marked {
         // NumPy writes its header as a comment.
         names[0] = names[0].strip_prefix("# ").unwrap_or(names[0]);

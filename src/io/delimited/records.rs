@@ -22,15 +22,12 @@ pub(super) struct Record<'a> {
 
 impl Record<'_> {
     pub fn cells(&self) -> impl Iterator<Item = &str> + Clone {
-        self.fields.iter().map(|field| trim(field))
+        self.fields.iter().map(AsRef::as_ref)
     }
 
     /// The number of fields up to the last that is not empty.
     pub fn extent(&self) -> usize {
-        let last = self
-            .fields
-            .iter()
-            .rposition(|field| !trim(field).is_empty());
+        let last = self.fields.iter().rposition(|field| !field.is_empty());
         last.map_or(0, |last| last + 1)
     }
 
@@ -157,6 +154,7 @@ impl<'a> Records<'a> {
         let field = &inside[..end];
         self.rest = &inside[end + 1..];
         self.line += field.matches('\n').count();
+        let field = trim(field);
         Ok(if field.contains('"') {
             Cow::Owned(field.replace("\"\"", "\""))
         } else {
