@@ -22,14 +22,18 @@
 
 mod hebbian;
 mod kohonen;
+mod local_rate;
 mod step;
+mod winner_relaxing;
 
 use std::fmt::Debug;
 
 pub use hebbian::NormalisedHebbian;
 pub use kohonen::Kohonen;
+pub use local_rate::LocalRate;
 pub(crate) use step::Workspace;
 pub use step::{MapView, Step};
+pub use winner_relaxing::WinnerRelaxing;
 
 use crate::distance::{Distance, Euclidean};
 use crate::{Result, check};
