@@ -22,7 +22,7 @@ pub(crate) struct Principal {
     mean: Array1<f64>,
     /// The standard deviation along each axis, largest first.
     pub deviations: Vec<f64>,
-    axes: Array2<f64>,
+    pub axes: Array2<f64>,
 }
 
 impl Principal {
