@@ -30,6 +30,8 @@ pub mod metric;
 pub mod model;
 #[cfg(feature = "plot")]
 pub mod plot;
+#[cfg(feature = "progress")]
+pub mod progress;
 pub mod rule;
 pub mod schedule;
 pub mod stimulus;

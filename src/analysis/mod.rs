@@ -1,1 +1,58 @@
-//! Reading a trained map.
+//! Reading a trained map. Each of these has a ready-made picture in `plot`.
+//!
+//! | Question | Answer |
+//! |---|---|
+//! | Where are the gaps in the data? | [`u_matrix`], [`expanded_u_matrix`] |
+//! | Where do the rows fall? | [`hits`] |
+//! | How does each feature vary over the map? | [`component_planes`] |
+//! | Which units belong together? | [`KMeans`], [`Ward`] |
+//! | What is a new row's class, or value? | [`Classifier`], [`Regressor`] |
+//! | What would a missing value be? | [`impute`] |
+//! | Which rows fit the map badly? | [`outlier_scores`] |
+//!
+//! All of them measure by the map's own [`Distance`](crate::distance::Distance) and take NaN in
+//! the data as a missing value. Give them data that is scaled as it was for training.
+//!
+//! ```
+//! use topomap::analysis::{self, Ward};
+//! use topomap::ndarray::array;
+//! use topomap::prelude::*;
+//!
+//! let map = Map::new(Grid::chain(4)?, Euclidean, array![[0.0], [1.0], [8.0], [9.0]])?;
+//! assert_eq!(analysis::u_matrix(&map)?, [1.0, 4.0, 4.0, 1.0]);
+//! assert_eq!(analysis::hits(&map, &array![[0.2], [8.9], [9.3]])?, [1, 0, 0, 2]);
+//! assert_eq!(Ward::new(2).cluster(&map)?.of_units(), [0, 0, 1, 1]);
+//! # Ok::<(), topomap::Error>(())
+//! ```
+
+mod clusters;
+pub(crate) mod gaps;
+mod k_means;
+mod outliers;
+mod planes;
+mod points;
+mod supervised;
+mod u_matrix;
+mod ward;
+
+pub use clusters::Clusters;
+pub use gaps::impute;
+pub use k_means::KMeans;
+pub use outliers::{OutlierScore, outlier_scores};
+pub use planes::{component_planes, hits};
+pub use supervised::{Classifier, Regressor};
+pub use u_matrix::{expanded_u_matrix, u_matrix};
+pub use ward::Ward;
+
+use crate::lattice::Lattice;
+use crate::{Result, check};
+
+/// Each pair of neighbours once, the lower index first.
+pub(crate) fn edges(lattice: &dyn Lattice) -> Result<Vec<(usize, usize)>> {
+    let units = lattice.units();
+    let pairs = (0..units).flat_map(|a| lattice.neighbours(a).into_iter().map(move |b| (a, b)));
+    pairs
+        .filter(|(a, b)| a < b)
+        .map(|(a, b)| Ok((a, check::index("neighbour", b, units)?)))
+        .collect()
+}

@@ -2,8 +2,10 @@
 //! observer can [record](crate::train::Record) any of them during training.
 
 mod errors;
+mod trustworthiness;
 
 pub use errors::{QuantizationError, TopographicError};
+pub use trustworthiness::Trustworthiness;
 
 use crate::{Map, Result, Scalar};
 

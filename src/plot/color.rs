@@ -3,6 +3,9 @@
 use super::axis::{Axis, AxisOptions};
 use crate::{Result, check};
 
+/// How many categories get colours that are easy to tell apart.
+pub(super) const DISTINCT_COLORS: usize = colorous::TABLEAU10.len();
+
 /// An sRGB colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Color([u8; 3]);

@@ -1,7 +1,8 @@
 //! SVG figures. They need no font or system package.
 //!
-//! A [`Chart`] draws any number of [`Series`] on one pair of axes, and a [`Figure`] sets charts
-//! side by side.
+//! The functions of this module are ready-made pictures of a map. For anything else, a
+//! [`Chart`] draws any number of [`Series`] on one pair of axes, and a [`Figure`] sets charts side
+//! by side.
 //!
 //! ```
 //! use topomap::ndarray::array;
@@ -33,12 +34,16 @@ mod figure;
 mod key;
 mod marks;
 mod panel;
+mod ready;
 mod series;
 mod units;
 
 pub use chart::Chart;
 pub use color::{Color, ColorScale};
 pub use figure::Figure;
+pub use ready::{
+    clusters, component_planes, hits, labels, mesh, outliers, training_curve, u_matrix, unit_means,
+};
 pub use series::Series;
 
 type Point = (f64, f64);

@@ -6,6 +6,7 @@ use ndarray::Array2;
 
 use super::series::Shape;
 use super::{Chart, Color, Point, Series};
+use crate::analysis::edges;
 use crate::lattice::raster::Raster;
 use crate::lattice::{Adjacency, Geometry, Lattice};
 use crate::{Error, Result, check};
@@ -173,14 +174,4 @@ fn places(lattice: &dyn Lattice) -> Result<Vec<Point>> {
         .iter()
         .map(|&[x, y, z]| (x + z * layer_width, y))
         .collect())
-}
-
-/// Each pair of neighbours once, the lower index first.
-fn edges(lattice: &dyn Lattice) -> Result<Vec<(usize, usize)>> {
-    let units = lattice.units();
-    let pairs = (0..units).flat_map(|a| lattice.neighbours(a).into_iter().map(move |b| (a, b)));
-    pairs
-        .filter(|(a, b)| a < b)
-        .map(|(a, b)| Ok((a, check::index("neighbour", b, units)?)))
-        .collect()
 }
