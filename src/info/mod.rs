@@ -33,5 +33,6 @@ pub use channel::Channel;
 pub use counts::Counts;
 pub use decoder::Decoder;
 pub use probabilities::Probabilities;
+pub(crate) use probabilities::entropy_term;
 pub use rate_distortion::RateDistortion;
 pub use units::{Bits, Nats};

@@ -67,7 +67,7 @@ impl Probabilities {
 }
 
 /// −p log₂ p, which is zero at zero.
-pub(super) fn entropy_term(p: f64) -> f64 {
+pub(crate) fn entropy_term(p: f64) -> f64 {
     if p > 0.0 { -p * p.log2() } else { 0.0 }
 }
 

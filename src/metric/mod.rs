@@ -2,9 +2,14 @@
 //! observer can [record](crate::train::Record) any of them during training.
 
 mod errors;
+mod information;
 mod trustworthiness;
 
 pub use errors::{QuantizationError, TopographicError};
+pub use information::{
+    ChannelCapacity, ExpectedDistortion, MutualInformation, Shares, StimulusShares, TargetModel,
+    TargetShares, WinnerCounts,
+};
 pub use trustworthiness::Trustworthiness;
 
 use crate::{Map, Result, Scalar};

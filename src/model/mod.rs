@@ -1,1 +1,3 @@
 //! The papers' sensory worlds, as sources of stimuli.
+
+pub mod colliculus;

@@ -10,6 +10,7 @@ mod batch;
 mod blocked;
 mod builder;
 mod checkpoint;
+mod ensemble;
 mod observer;
 mod online;
 mod smoothing;
@@ -22,6 +23,7 @@ pub use builder::TrainerBuilder;
 pub use checkpoint::Checkpoint;
 #[cfg(feature = "serde")]
 pub(crate) use checkpoint::Settings;
+pub use ensemble::{Spread, ensemble};
 pub use observer::{Control, ObserveFn, Observer, Record, Stop, WeightAverage, observe_fn};
 pub use online::Trainer;
 pub use som::{Som, Start};

@@ -6,6 +6,11 @@ use topomap::ndarray::{Array2, array, s};
 
 use crate::common::assert_near;
 
+/// The winners in Raginsky and Anastasio's Table 1, which uses 19 of 30 units.
+pub const TABLE_1: [usize; 20] = [
+    17, 15, 13, 11, 9, 8, 7, 5, 3, 1, 19, 20, 21, 23, 25, 26, 27, 28, 30, 30,
+];
+
 fn binary_entropy(p: f64) -> f64 {
     [p, 1.0 - p]
         .iter()
@@ -107,11 +112,7 @@ fn z_channel() {
 
 #[test]
 fn a_deterministic_channel_carries_the_log_of_its_range() {
-    // The paper's Table 1, which uses 19 of 30 units.
-    let winners = [
-        17, 15, 13, 11, 9, 8, 7, 5, 3, 1, 19, 20, 21, 23, 25, 26, 27, 28, 30, 30,
-    ];
-    let channel = Channel::deterministic(&winners.map(|unit| unit - 1), 30).unwrap();
+    let channel = Channel::deterministic(&TABLE_1.map(|unit| unit - 1), 30).unwrap();
     assert_capacity(channel.probabilities().to_owned(), 19.0_f64.log2());
     let uniform = Probabilities::uniform(20).unwrap();
     assert_near(

@@ -4,7 +4,11 @@
 mod common;
 
 mod channels;
+mod colliculus;
+mod ensembles;
 mod estimators;
 mod laws;
+mod metrics;
 mod plumbley;
+mod raginsky_anastasio;
 mod refusals;

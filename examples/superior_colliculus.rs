@@ -1,0 +1,352 @@
+//! Raginsky & Anastasio (2008): training the winner's neighbours keeps information about a
+//! target flowing when the input has background activity.
+
+mod common;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use common::{Common, Outcome};
+use topomap::info::{Bits, RateDistortion};
+use topomap::metric::{Metric, WinnerCounts};
+use topomap::model::colliculus::{BinomialInput, DeterministicInput, WinnerTable};
+use topomap::plot::{Chart, Color, Figure, Series};
+use topomap::train::{Spread, ensemble};
+
+/// Information about a target in a model of the superior colliculus
+#[derive(Debug, Parser)]
+struct Flags {
+    /// Run every sweep of the paper, instead of h = 0, 1, 2 at background 0.5
+    #[arg(long)]
+    full: bool,
+    #[command(flatten)]
+    common: Common,
+}
+
+/// The tuning s, the neighbourhood h, and the background b or p₀.
+#[derive(Debug, Clone, Copy)]
+struct Setting {
+    s: usize,
+    h: usize,
+    background: f64,
+}
+
+// What is measured of each network: indices into `NAMES` and into its results.
+const INFORMATION: usize = 0;
+const D1: usize = 1;
+const CAPACITY: usize = 2;
+const D0: usize = 3;
+const MILLER_MADOW: usize = 4;
+const SHUFFLED: usize = 5;
+const NAMES: [&str; 6] = [
+    "information",
+    "distortion D1",
+    "capacity",
+    "distortion D0",
+    "Miller-Madow",
+    "shuffled",
+];
+
+fn deterministic(setting: Setting, seed: u64) -> topomap::Result<Vec<f64>> {
+    let mut input = DeterministicInput::new(20, setting.s, setting.background)?;
+    let mut trainer = input.trainer(30, setting.h, seed)?;
+    trainer.run(&mut input)?;
+    let information = WinnerCounts::exact(input.stimuli()?)?
+        .measure(trainer.map())?
+        .plug_in();
+    Ok(vec![
+        information.0,
+        RateDistortion::uniform(20)?.distortion(information)?,
+    ])
+}
+
+fn stochastic(setting: Setting, seed: u64) -> topomap::Result<Vec<f64>> {
+    let mut input = BinomialInput::new(10, setting.s, setting.background)?;
+    let mut trainer = input.trainer(20, setting.h, seed)?;
+    trainer.run(&mut input)?;
+    let counts = WinnerCounts::sampled(&input, 300, seed)?.measure(trainer.map())?;
+    let (information, capacity) = (counts.plug_in(), counts.channel().capacity()?.lower());
+    let distortion = |rate: Bits| RateDistortion::uniform(100)?.distortion(rate);
+    let (corrected, shuffled) = (counts.miller_madow(), counts.shuffle_baseline());
+    Ok(vec![
+        information.0,
+        distortion(information)?,
+        capacity.0,
+        distortion(capacity)?,
+        corrected.0,
+        shuffled.0,
+    ])
+}
+
+/// Every h at background 0.5 and, if `full`, h = 0 and 1 at every tenth up to `last_tenth`.
+fn settings(full: bool, last_tenth: u8) -> Vec<Setting> {
+    let mut settings = Vec::new();
+    for s in [1, 0] {
+        for h in 0..=if full { 10 } else { 2 } {
+            let tenths = if full && h <= 1 {
+                0..=last_tenth
+            } else {
+                5..=5
+            };
+            settings.extend(tenths.map(|tenth| Setting {
+                s,
+                h,
+                background: f64::from(tenth) / 10.0,
+            }));
+        }
+    }
+    settings
+}
+
+/// Each setting with its measurements over an ensemble.
+struct Sweep(Vec<(Setting, Vec<Spread>)>);
+
+impl Sweep {
+    fn run(
+        label: &'static str,
+        settings: Vec<Setting>,
+        networks: usize,
+        seed: u64,
+        measure: fn(Setting, u64) -> topomap::Result<Vec<f64>>,
+    ) -> Outcome<Self> {
+        let bar = common::progress(label, settings.len() as u64);
+        let mut rows = Vec::new();
+        for setting in bar.wrap_iter(settings.into_iter()) {
+            let results = ensemble(networks, seed, |seed| measure(setting, seed))?;
+            let spreads = (0..results[0].len())
+                .map(|index| Spread::of(results.iter().map(|result| result[index])));
+            rows.push((setting, spreads.collect::<Result<_, _>>()?));
+        }
+        Ok(Self(rows))
+    }
+
+    /// Prints the rows at background 0.5.
+    fn print(&self, quantities: &[usize]) {
+        let line = |cells: Vec<String>| {
+            cells
+                .iter()
+                .map(|cell| format!("{cell:>16}"))
+                .collect::<String>()
+        };
+        println!(
+            "  s  h{}",
+            line(
+                quantities
+                    .iter()
+                    .map(|&quantity| NAMES[quantity].into())
+                    .collect()
+            )
+        );
+        for (Setting { s, h, .. }, spreads) in self.0.iter().filter(|(at, _)| at.background == 0.5)
+        {
+            println!(
+                "{s:3}{h:3}{}",
+                line(
+                    quantities
+                        .iter()
+                        .map(|&quantity| format!("{:.3}", spreads[quantity]))
+                        .collect()
+                )
+            );
+        }
+    }
+
+    fn means(&self, [first, second]: [usize; 2]) -> impl Iterator<Item = String> {
+        self.0
+            .iter()
+            .map(move |(Setting { s, h, background }, spreads)| {
+                format!(
+                    "{s},{h},{background},{},{}",
+                    spreads[first].mean(),
+                    spreads[second].mean()
+                )
+            })
+    }
+
+    fn error_bars(&self, model: &str) -> impl Iterator<Item = String> {
+        self.0
+            .iter()
+            .flat_map(move |(Setting { s, h, background }, spreads)| {
+                let named = NAMES.iter().zip(spreads);
+                named.map(move |(name, at)| {
+                    format!(
+                        "{model},{s},{h},{background},{name},{},{}",
+                        at.mean(),
+                        at.deviation()
+                    )
+                })
+            })
+    }
+
+    /// One quantity at the settings to which `x` gives a place.
+    fn curve(&self, label: String, quantity: usize, x: impl Fn(&Setting) -> Option<f64>) -> Curve {
+        let points = self.0.iter().filter_map(|(setting, spreads)| {
+            Some((
+                x(setting)?,
+                spreads[quantity].mean(),
+                spreads[quantity].deviation(),
+            ))
+        });
+        (label, points.collect())
+    }
+
+    /// A curve for each pair of tuning and quantity, at background 0.5.
+    fn by_neighbourhood(&self, pairs: &[(usize, usize)]) -> Chart {
+        let curves = pairs.iter().map(|&(s, quantity)| {
+            let x = |at: &Setting| (at.s == s && at.background == 0.5).then_some(at.h as f64);
+            self.curve(format!("{}, s = {s}", NAMES[quantity]), quantity, x)
+        });
+        chart(pairs[0].1, curves).x_label("neighbourhood h")
+    }
+
+    fn by_background(&self, s: usize, quantity: usize) -> Chart {
+        let curves = [1, 0].map(|h| {
+            self.curve(format!("h = {h}"), quantity, |at| {
+                (at.s == s && at.h == h).then_some(at.background)
+            })
+        });
+        chart(quantity, curves)
+            .x_label("background activity")
+            .title(format!("{}, s = {s}", NAMES[quantity]))
+    }
+}
+
+/// A label, and points of (x, mean, deviation).
+type Curve = (String, Vec<(f64, f64, f64)>);
+
+fn chart(quantity: usize, curves: impl IntoIterator<Item = Curve>) -> Chart {
+    let mut chart = Chart::new().y_label(if [D0, D1].contains(&quantity) {
+        "least probability of error"
+    } else {
+        "bits"
+    });
+    for (index, (label, points)) in curves.into_iter().enumerate() {
+        let color = Color::category(index);
+        let line = Series::line(points.iter().map(|&(x, mean, _)| (x, mean)))
+            .color(color)
+            .label(label);
+        chart = chart
+            .series(if index == 0 { line } else { line.dashed() })
+            .series(Series::error_bars(points).color(color));
+    }
+    chart
+}
+
+/// The winner for each target in one network with b = 0.5, s = 1 and h = 1.
+fn table_1(common: &Common) -> Outcome {
+    let mut input = DeterministicInput::new(20, 1, 0.5)?;
+    let mut trainer = input.trainer(30, 1, common.seed)?;
+    trainer.run(&mut input)?;
+    let table = WinnerTable::new(&WinnerCounts::exact(input.stimuli()?)?.measure(trainer.map())?)?;
+    let fractures = table
+        .fractures(input.lattice(), trainer.map().lattice(), 3.0)?
+        .len();
+    let winners: Vec<usize> = table.winners().iter().map(|unit| unit + 1).collect();
+    println!("Table 1, winners of targets 1 to 20: {winners:?}");
+    println!(
+        "fractures: {fractures}, units that never win: {} (paper: 1 and 11)",
+        table.idle_units().len()
+    );
+
+    common.csv(
+        "table1.csv",
+        "target,winner",
+        (1..)
+            .zip(&winners)
+            .map(|(target, winner)| format!("{target},{winner}")),
+    )?;
+    let points = (1..)
+        .zip(&winners)
+        .map(|(target, &winner)| (f64::from(target), winner as f64));
+    let chart = Chart::new()
+        .title("Table 1: the winner for each target")
+        .x_label("target")
+        .y_label("output unit");
+    Ok(chart
+        .series(Series::points(points))
+        .save(common.path("table1.svg")?)?)
+}
+
+fn run(Flags { full, common }: Flags) -> Outcome {
+    let save = |number: u8, title: &str, charts: &[Chart]| -> Outcome {
+        let figure = Figure::new(charts.to_vec())
+            .columns(2)
+            .title(format!("Fig. {number}: {title}"));
+        Ok(figure.save(common.path(&format!("fig{number}.svg"))?)?)
+    };
+    table_1(&common)?;
+
+    let chain = Sweep::run(
+        "deterministic",
+        settings(full, 9),
+        100,
+        common.seed,
+        deterministic,
+    )?;
+    println!(
+        "\nDeterministic input, b = 0.5, 100 networks (paper: best at h = 1, near H(T) = 4.32 bits)"
+    );
+    chain.print(&[INFORMATION, D1]);
+    common.csv(
+        "deterministic.csv",
+        "s,h,b,information,distortion",
+        chain.means([INFORMATION, D1]),
+    )?;
+    save(
+        3,
+        "deterministic input, b = 0.5",
+        &[INFORMATION, D1].map(|of| chain.by_neighbourhood(&[(1, of), (0, of)])),
+    )?;
+
+    let sheet = Sweep::run("stochastic", settings(full, 8), 10, common.seed, stochastic)?;
+    println!("\nStochastic input, p0 = 0.5, 10 networks, 300 samples a target");
+    sheet.print(&[CAPACITY, INFORMATION, MILLER_MADOW, SHUFFLED]);
+    println!(
+        "paper, capacity and information at h = 1: 0.83 and 0.77 for s = 0; 3.42 and 3.23 for s = 1, which do not reproduce"
+    );
+    println!("\"shuffled\" is what a winner that is independent of the target would score");
+    common.csv(
+        "stochastic.csv",
+        "s,h,p0,capacity,information",
+        sheet.means([CAPACITY, INFORMATION]),
+    )?;
+    let title = "stochastic input, p0 = 0.5";
+    save(
+        5,
+        title,
+        &[1, 0].map(|s| sheet.by_neighbourhood(&[(s, CAPACITY), (s, INFORMATION), (s, SHUFFLED)])),
+    )?;
+    save(
+        6,
+        title,
+        &[1, 0].map(|s| sheet.by_neighbourhood(&[(s, D0), (s, D1)])),
+    )?;
+
+    if full {
+        let panels = [(1, INFORMATION), (1, D1), (0, INFORMATION), (0, D1)];
+        save(
+            4,
+            "deterministic input",
+            &panels.map(|(s, of)| chain.by_background(s, of)),
+        )?;
+        for (number, s) in [(7, 1), (8, 0)] {
+            save(
+                number,
+                "stochastic input",
+                &[CAPACITY, D0, INFORMATION, D1].map(|of| sheet.by_background(s, of)),
+            )?;
+        }
+    }
+    let lines = chain
+        .error_bars("deterministic")
+        .chain(sheet.error_bars("stochastic"));
+    common.csv(
+        "error_bars.csv",
+        "model,s,h,background,quantity,mean,deviation",
+        lines,
+    )
+}
+
+fn main() -> ExitCode {
+    common::main(run)
+}

@@ -1,0 +1,197 @@
+//! The channel from target to winner.
+
+use std::fmt::{self, Debug};
+use std::sync::Arc;
+
+use ndarray::{ArrayView2, ArrayViewMut2, Axis, CowArray, Ix2};
+
+use crate::info::Counts;
+use crate::metric::Metric;
+use crate::search::{Search, Want};
+use crate::{Error, Generator, Map, Result, Scalar, check, parallel};
+
+/// Stimuli drawn before each search.
+const BATCH_ROWS: usize = 384;
+
+/// A world in which each of several targets causes a random stimulus.
+pub trait TargetModel<T: Scalar = f64>: Send + Sync {
+    /// The number of targets.
+    fn targets(&self) -> usize;
+
+    /// The length of a stimulus.
+    fn stimulus_len(&self) -> usize;
+
+    /// Writes a stimulus caused by `target`, taking all randomness from `generator`.
+    ///
+    /// # Errors
+    /// If the target does not exist, or `stimulus` has the wrong length.
+    fn present(&self, target: usize, generator: &mut Generator, stimulus: &mut [T]) -> Result<()>;
+}
+
+impl<T: Scalar, W: TargetModel<T> + ?Sized> TargetModel<T> for &W {
+    fn targets(&self) -> usize {
+        (**self).targets()
+    }
+
+    fn stimulus_len(&self) -> usize {
+        (**self).stimulus_len()
+    }
+
+    fn present(&self, target: usize, generator: &mut Generator, stimulus: &mut [T]) -> Result<()> {
+        (**self).present(target, generator, stimulus)
+    }
+}
+
+/// How often each unit wins for each target, as [`Counts`] of targets × units.
+///
+/// A stimulus in which every value is missing is left out.
+#[derive(Clone)]
+pub struct WinnerCounts<'a, T: Scalar = f64> {
+    targets: usize,
+    stimuli: Stimuli<'a, T>,
+}
+
+#[derive(Clone)]
+enum Stimuli<'a, T: Scalar> {
+    Given {
+        rows: CowArray<'a, T, Ix2>,
+        target_of: Vec<usize>,
+    },
+    Drawn(Sampler<'a, T>),
+}
+
+impl<'a, T: Scalar> WinnerCounts<'a, T> {
+    /// For deterministic input, where row t is the one stimulus that target t causes. The counts
+    /// are then the channel itself, and need no correction for bias.
+    ///
+    /// # Errors
+    /// If there is no row.
+    pub fn exact(stimuli: impl Into<CowArray<'a, T, Ix2>>) -> Result<Self> {
+        let stimuli = stimuli.into();
+        let targets = 0..stimuli.nrows();
+        Self::labelled(stimuli, targets)
+    }
+
+    /// From rows with one label each. The targets are the different labels, in ascending order.
+    ///
+    /// # Errors
+    /// If there is no row, or not one label per row.
+    pub fn labelled<L: Ord>(
+        rows: impl Into<CowArray<'a, T, Ix2>>,
+        labels: impl IntoIterator<Item = L>,
+    ) -> Result<Self> {
+        let rows = rows.into();
+        if rows.is_empty() {
+            return Err(Error::Empty { what: "the data" });
+        }
+        // An endless iterator is refused like any other surplus.
+        let labels: Vec<L> = labels.into_iter().take(rows.nrows() + 1).collect();
+        check::count("labels", rows.nrows(), labels.len())?;
+        let mut targets: Vec<&L> = labels.iter().collect();
+        targets.sort_unstable();
+        targets.dedup();
+        let target_of = labels
+            .iter()
+            .map(|label| targets.partition_point(|&other| other < label))
+            .collect();
+        Ok(Self {
+            targets: targets.len(),
+            stimuli: Stimuli::Given { rows, target_of },
+        })
+    }
+
+    /// By Monte Carlo, from `samples` stimuli per target.
+    ///
+    /// Every measurement draws the same stimuli, on any number of threads. They are independent of
+    /// what a trainer or a start with the same seed draws, and memory does not grow with `samples`.
+    ///
+    /// # Errors
+    /// If there is no target or no sample.
+    #[doc(alias = "monte_carlo")]
+    pub fn sampled(model: impl TargetModel<T> + 'a, samples: usize, seed: u64) -> Result<Self> {
+        Ok(Self {
+            targets: check::at_least_one("the number of targets", model.targets())?,
+            stimuli: Stimuli::Drawn(Sampler {
+                samples: check::at_least_one("the number of samples", samples)?,
+                model: Arc::new(model),
+                seed,
+            }),
+        })
+    }
+}
+
+impl<T: Scalar> Metric<T> for WinnerCounts<'_, T> {
+    type Output = Counts;
+
+    fn measure(&self, map: &Map<T>) -> Result<Counts> {
+        let mut table = check::matrix("the table of counts", self.targets, map.units(), 0)?;
+        match &self.stimuli {
+            Stimuli::Given { rows, target_of } => {
+                let mut target_of = target_of.iter();
+                map.search(rows, Want::Winner, &mut |_, rankings| {
+                    for (ranking, &target) in rankings.iter().zip(&mut target_of) {
+                        if let Some(unit) = ranking.unit(0) {
+                            table[(target, unit)] += 1;
+                        }
+                    }
+                    Ok(())
+                })?;
+            }
+            Stimuli::Drawn(sampler) => {
+                check::count("features", map.features(), sampler.model.stimulus_len())?;
+                let share = self.targets.div_ceil(parallel::threads());
+                let jobs = table.axis_chunks_iter_mut(Axis(0), share).enumerate();
+                let outcomes =
+                    parallel::map(jobs, |(job, rows)| sampler.count(map, job * share, rows));
+                outcomes.into_iter().collect::<Result<()>>()?;
+            }
+        }
+        Counts::from_table(table)
+    }
+}
+
+impl<T: Scalar> Debug for WinnerCounts<'_, T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("WinnerCounts")
+            .field("targets", &self.targets)
+            .finish_non_exhaustive()
+    }
+}
+
+#[derive(Clone)]
+struct Sampler<'a, T: Scalar> {
+    model: Arc<dyn TargetModel<T> + 'a>,
+    samples: usize,
+    seed: u64,
+}
+
+impl<T: Scalar> Sampler<'_, T> {
+    /// Fills the rows of `table`, which belong to the targets from `first` on.
+    fn count(&self, map: &Map<T>, first: usize, mut table: ArrayViewMut2<'_, u64>) -> Result<()> {
+        let (what, features) = ("a batch of stimuli", map.features());
+        let values = check::product(what, self.samples.min(BATCH_ROWS), features)?;
+        let mut buffer = check::filled(what, values, T::zero())?;
+        let mut search = Search::new(&map.codebook, &*map.distance, Want::Winner);
+        for (target, mut counts) in (first..).zip(table.rows_mut()) {
+            // Stream 0 is the trainer's.
+            let mut generator = Generator::stream(self.seed, target as u64 + 1);
+            for done in (0..self.samples).step_by(BATCH_ROWS) {
+                let rows = BATCH_ROWS.min(self.samples - done);
+                let batch = &mut buffer[..rows * features];
+                // What an earlier target left here would depend on the number of threads.
+                batch.fill(T::zero());
+                for stimulus in batch.chunks_mut(features) {
+                    self.model.present(target, &mut generator, stimulus)?;
+                }
+                let batch = ArrayView2::from_shape((rows, features), batch).expect("sized above");
+                let rankings = search.rank(batch).map_err(|error| error.rows_from(done))?;
+                rankings
+                    .iter()
+                    .filter_map(|ranking| ranking.unit(0))
+                    .for_each(|unit| counts[unit] += 1);
+            }
+        }
+        Ok(())
+    }
+}
