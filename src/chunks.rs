@@ -209,17 +209,23 @@ pub(crate) fn agree<T: Scalar>(data: &dyn Chunks<T>, values: &[(&'static str, f6
         .flat_map(|&(_, value)| [value, -value])
         .collect();
     data.reduce(Ok(()), &mut extremes, Reduction::Max)?;
-    match values
+    let Some((&(setting, own), _)) = values
         .iter()
         .zip(extremes.chunks(2))
         .find(|(_, pair)| pair[0] > -pair[1])
-    {
-        Some((&(setting, _), _)) => Err(Error::SettingsDiffer {
-            setting,
-            other: "another process",
-        }),
-        None => Ok(()),
+    else {
+        return Ok(());
+    };
+    // Only the processes that differ from the first one fail, so that the error can name one.
+    let is_first = data.rows_before(1)? == 0;
+    let mut first = [if is_first { own } else { f64::NEG_INFINITY }];
+    data.reduce(Ok(()), &mut first, Reduction::Max)?;
+    let differs = |other| Err(Error::SettingsDiffer { setting, other });
+    if own == first[0] {
+        together(data, Ok(()))?;
+        return differs("another process");
     }
+    together(data, differs("the first process"))
 }
 
 /// Passes on a local result, unless any process has failed.
@@ -258,8 +264,9 @@ impl Summary {
             return Err(Error::Empty { what: "the data" });
         }
         let doubled = check::product("the data", features, 2)?;
-        let mut totals = check::filled("the data", doubled + 1, 0.0)?;
-        let mut extremes = check::filled("the data", doubled, f64::NEG_INFINITY)?;
+        let filled = |len, value| together(data, check::filled("the data", len, value));
+        let mut totals = filled(doubled + 1, 0.0)?;
+        let mut extremes = filled(doubled, f64::NEG_INFINITY)?;
         let mut rows = 0;
         let local = visit(data, features, &mut |chunk| {
             check::no_infinity("data", chunk.rows)?;

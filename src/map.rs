@@ -231,6 +231,21 @@ impl<T: Scalar> Map<T> {
         Ok(rows)
     }
 
+    /// Checks that every process has these weights. Totals under different ones mean nothing.
+    pub(crate) fn agree(&self, data: &dyn Chunks<T>) -> Result<()> {
+        let hash = self.weights().t().iter().fold(0_u64, |hash, weight| {
+            (hash.rotate_left(5) ^ weight.as_f64().to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        });
+        chunks::agree(
+            data,
+            &[
+                ("number of units", self.units() as f64),
+                ("number of features", self.features() as f64),
+                ("codebook", (hash >> 12) as f64),
+            ],
+        )
+    }
+
     /// One pass over this process's rows, handing each slab to `take` with its rankings.
     pub(crate) fn search(
         &self,

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, AsArray, Axis, Ix2, Slice, Zip};
 
 use super::Table;
-use crate::chunks::{Chunk, Chunks, Reduction, Summary};
+use crate::chunks::{self, Chunk, Chunks, Reduction, Summary};
 use crate::{Error, Result, Scalar, check, parallel};
 
 /// The most values that [`Scaled`] holds at once, unless one row is longer.
@@ -69,6 +69,11 @@ impl Scaler {
     /// # Errors
     /// If `data` is empty, holds an infinity or has a column without a value.
     pub fn fit<T: Scalar>(scaling: Scaling, data: impl Chunks<T>) -> Result<Self> {
+        let settings = [
+            ("scaling", f64::from(scaling as u8)),
+            ("number of features", data.features() as f64),
+        ];
+        chunks::agree(&data, &settings)?;
         let (offsets, spreads) = match scaling {
             Scaling::None => return Self::identity(data.features()),
             Scaling::ZScore => Summary::of(&data).map(|all| (all.mean, all.deviation))?,
@@ -232,5 +237,9 @@ impl<T: Scalar, C: Chunks<T>> Chunks<T> for Scaled<T, C> {
 
     fn reduce(&self, local: Result<()>, totals: &mut [f64], reduction: Reduction) -> Result<()> {
         self.data.reduce(local, totals, reduction)
+    }
+
+    fn rows_before(&self, own: usize) -> Result<usize> {
+        self.data.rows_before(own)
     }
 }

@@ -142,8 +142,10 @@ pub fn principal_components<T: Scalar>(
     lattice: &dyn Lattice,
     data: impl Chunks<T>,
 ) -> Result<Array2<T>> {
-    lattice::count_units(&[lattice.units()])?;
-    Principal::of(&data, &Summary::of(&data)?)?.spread(lattice)
+    let units = chunks::together(&data, lattice::count_units(&[lattice.units()]))?;
+    chunks::agree(&data, &[("number of units", units as f64)])?;
+    let principal = Principal::of(&data, &Summary::of(&data)?)?;
+    chunks::together(&data, principal.spread(lattice))
 }
 
 /// Scales each row to length 1, as [`NormalisedHebbian`](crate::rule::NormalisedHebbian) needs.

@@ -25,6 +25,7 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for QuantizationError<C> {
     type Output = f64;
 
     fn measure(&self, map: &Map<T>) -> Result<f64> {
+        map.agree(&self.data)?;
         mean(map, &self.data, Want::Distance, &|ranking| {
             ranking.distances[0]
         })
@@ -58,6 +59,7 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for TopographicError<C> {
                     .adjacent(ranking.units[0] as usize, ranking.units[1] as usize),
             )
         };
+        map.agree(&self.data)?;
         if map.units() == 1 {
             return Err(Error::Undefined {
                 what: "the topographic error",

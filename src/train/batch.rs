@@ -271,9 +271,6 @@ impl<T: Scalar> BatchTrainer<T> {
             .iter_mut()
             .filter(|(_, value)| value.fract() != 0.0)
             .for_each(|(_, value)| *value = f64::from(*value as f32));
-        let hash = |hash: u64, weight: &T| {
-            (hash.rotate_left(5) ^ weight.as_f64().to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-        };
         values.extend([
             ("epoch", self.done as f64),
             ("length of the run", end as f64),
@@ -283,12 +280,9 @@ impl<T: Scalar> BatchTrainer<T> {
                     .map_or(-1.0, |convergence| convergence.tolerance),
             ),
             ("state of convergence", f64::from(self.is_converged)),
-            (
-                "codebook",
-                (self.map.weights().t().iter().fold(0, hash) >> 12) as f64,
-            ),
         ]);
-        chunks::agree(data, &values)
+        chunks::agree(data, &values)?;
+        self.map.agree(data)
     }
 
     /// Finishes an epoch, and returns the weights before it.

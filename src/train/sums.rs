@@ -41,13 +41,7 @@ impl UnitSums {
     /// # Errors
     /// As [`Map::matches`], or if the map's distance has no [centre](crate::distance::Distance::centre).
     pub fn new<T: Scalar>(map: &Map<T>, data: impl Chunks<T>) -> Result<Self> {
-        chunks::agree(
-            &data,
-            &[
-                ("number of units", map.units() as f64),
-                ("number of features", map.features() as f64),
-            ],
-        )?;
+        map.agree(&data)?;
         let mut sums = chunks::together(&data, centre_of(map).and_then(|_| Self::zeros(map)))?;
         sums.gather(map, &data)?;
         Ok(sums)
