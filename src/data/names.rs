@@ -32,6 +32,28 @@ pub(crate) fn checked_names(
     }
 }
 
+/// One name per column: an empty one is replaced and a repeated one is numbered.
+#[cfg(any(feature = "io", feature = "serde"))]
+pub(crate) fn unique_names<'a>(
+    given: impl IntoIterator<Item = &'a str>,
+    count: usize,
+) -> Vec<String> {
+    let mut given = given.into_iter();
+    let mut seen = HashSet::new();
+    (0..count)
+        .map(|column| {
+            let mut name = match given.next() {
+                None | Some("") => default_name(column),
+                Some(name) => name.to_owned(),
+            };
+            while !seen.insert(name.clone()) {
+                name = format!("{name} ({})", column + 1);
+            }
+            name
+        })
+        .collect()
+}
+
 pub(super) fn repeated(name: &str) -> Error {
     Error::external(format!("the name {name:?} stands for two columns"))
 }

@@ -1,13 +1,11 @@
 //! The columns of a file on their way into a [`Table`].
 
-use std::collections::HashSet;
-
 use ndarray::Array2;
 
 use super::number::Exact;
 use super::{FileError, Reader};
 use crate::data::Table;
-use crate::data::names::{default_name, find_name};
+use crate::data::names::find_name;
 use crate::{Error, check};
 
 /// What becomes of a column.
@@ -16,27 +14,6 @@ pub(crate) enum Role {
     Feature,
     Label,
     Ignored,
-}
-
-/// One name per column: an empty one is replaced and a repeated one is numbered.
-pub(crate) fn unique_names<'a>(
-    given: impl IntoIterator<Item = &'a str>,
-    count: usize,
-) -> Vec<String> {
-    let mut given = given.into_iter();
-    let mut seen = HashSet::new();
-    (0..count)
-        .map(|column| {
-            let mut name = match given.next() {
-                None | Some("") => default_name(column),
-                Some(name) => name.to_owned(),
-            };
-            while !seen.insert(name.clone()) {
-                name = format!("{name} ({})", column + 1);
-            }
-            name
-        })
-        .collect()
 }
 
 /// The columns that the caller declared to be labels, in the caller's order.

@@ -7,7 +7,7 @@ use ndarray::{Array2, AsArray, Ix2};
 use super::error::in_file;
 use super::stored::{self, MapRecord, SavedMapRecord};
 use super::{FileError, Reader};
-use crate::data::names::{are_given, checked_names, default_name};
+use crate::data::names::{are_given, checked_names, default_name, unique_names};
 use crate::data::{Scaler, Table};
 use crate::{Map, Match, Result, Scalar, check};
 
@@ -80,6 +80,31 @@ impl<T: Scalar> SavedMap<T> {
     /// The features' names: `column 1`, `column 2` and so on if they were given none.
     pub fn names(&self) -> &[String] {
         &self.names
+    }
+
+    /// A table with one row per unit: its `row` and `col`, then its weights in the data's own
+    /// units. A lattice without rows and columns counts as one row.
+    ///
+    /// # Errors
+    /// If a weight overflows in the data's units.
+    pub fn codebook(&self) -> Result<Table> {
+        let (units, features) = (self.map.units(), self.map.features());
+        let (_, cols) = self
+            .map
+            .lattice()
+            .geometry()
+            .rows_and_cols()
+            .unwrap_or((1, units));
+        let weights = self.scaler.unscale(&self.map.weights().mapv(T::as_f64))?;
+        let values = Array2::from_shape_fn((units, features + 2), |(unit, column)| match column {
+            0 => (unit / cols) as f64,
+            1 => (unit % cols) as f64,
+            _ => weights[[unit, column - 2]],
+        });
+        let names = ["row", "col"]
+            .into_iter()
+            .chain(self.names.iter().map(String::as_str));
+        Table::new(values)?.with_names(unique_names(names, features + 2))
     }
 
     /// The map's features out of `table`, scaled, for any method or metric of [`map`](Self::map).

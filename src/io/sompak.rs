@@ -2,12 +2,13 @@
 
 use std::io::Write;
 
-use super::columns::{Columns, Role, no_rows, unique_names};
+use super::columns::{Columns, Role, no_rows};
 use super::number::{self, Exact};
 use super::sheet::Sheet;
 use super::text::{self, is_padding, words};
 use super::{FileError, Reader};
 use crate::data::Table;
+use crate::data::names::unique_names;
 
 /// Holds the place of a missing label, so that a later one stays in its column.
 const NO_LABEL: &str = "_";

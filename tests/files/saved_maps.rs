@@ -179,6 +179,20 @@ fn a_table_is_matched_by_name_or_else_in_order() {
     assert!(units(&model(), &Table::new(array![[141.0, 0.4, 1.0]]).unwrap()).is_err());
 }
 
+#[test]
+fn the_codebook_is_in_the_units_of_the_data() {
+    let codebook = model()
+        .with_names(["length", "row"])
+        .unwrap()
+        .codebook()
+        .unwrap();
+    assert_eq!(codebook.names(), ["row", "col", "length", "row (4)"]);
+    assert_eq!(
+        codebook.values().row(5),
+        array![1.0, 2.0, 150.0, 0.7 - 1.0 / 3.0]
+    );
+}
+
 #[derive(Debug)]
 struct Custom;
 

@@ -10,9 +10,10 @@ pub(super) use write::write;
 use self::cell::{Cell, Census, Example};
 use self::layout::Layout;
 use self::write::unguarded;
-use super::columns::{Columns, Role, declared_labels, no_rows, unique_names};
+use super::columns::{Columns, Role, declared_labels, no_rows};
 use super::{FileError, Reader, number};
 use crate::data::Table;
+use crate::data::names::unique_names;
 
 /// Reads the text twice: to learn what each column holds, then to take the values.
 pub(super) fn parse(text: &str, reader: &Reader) -> Result<Table, FileError> {

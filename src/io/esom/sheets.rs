@@ -7,7 +7,7 @@ use ndarray::{Array2, ArrayView2, AsArray, Ix2};
 
 use super::{Sections, as_field, fields, write_sheet, write_values};
 use crate::data::Table;
-use crate::io::columns::unique_names;
+use crate::data::names::unique_names;
 use crate::io::error::in_file;
 use crate::io::sheet::Sheet;
 use crate::io::{FileError, Reader, disk, text};

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 use std::io::Write;
 
 use super::{Sections, as_field, fields, keys, whole_number, write_values};
+use crate::data::names::unique_names;
 use crate::data::{LabelColumn, Table};
-use crate::io::columns::{Columns, Role, unique_names};
+use crate::io::columns::{Columns, Role};
 use crate::io::error::excerpt;
 use crate::io::text::{self, words};
 use crate::io::{FileError, Reader, number};

@@ -11,10 +11,11 @@ use ndarray::{Array2, AsArray, Ix2};
 pub use self::chunks::NpyChunks;
 pub(super) use self::header::MAGIC;
 use self::source::Source;
-use super::columns::{Columns, Role, unique_names};
+use super::columns::{Columns, Role};
 use super::error::in_file;
 use super::{FileError, Limits, Reader, disk};
 use crate::data::Table;
+use crate::data::names::unique_names;
 use crate::{Error, Scalar, check};
 
 /// Reads a whole `.npy` array as rows × features, converted to `T`. One axis gives one column.
