@@ -7,7 +7,7 @@ use topomap::io::{Cause, SavedMap, read_npy, write_npy};
 use topomap::ndarray::Array2;
 use topomap::prelude::*;
 use topomap::rand::RngExt;
-use topomap::rule::{MapView, Step};
+use topomap::rule::{LocalRate, MapView, Step};
 use topomap::train::{Checkpoint, TrainerBuilder};
 use topomap::{Result, Scalar};
 
@@ -75,12 +75,19 @@ type Stopped = (Checkpoint, Array2<f64>);
 pub enum Run {
     Online,
     OnlineF32,
+    LocalRate,
     Batch,
     BatchF32,
 }
 
 impl Run {
-    const ALL: [Self; 4] = [Self::Online, Self::OnlineF32, Self::Batch, Self::BatchF32];
+    const ALL: [Self; 5] = [
+        Self::Online,
+        Self::OnlineF32,
+        Self::LocalRate,
+        Self::Batch,
+        Self::BatchF32,
+    ];
     const LENGTH: u64 = 18;
 
     /// Trains for `steps` from a checkpoint, or from the start.
@@ -89,6 +96,7 @@ impl Run {
         match self {
             Self::Online => online::<f64>(builder.rule(Tiring::default()), from, steps),
             Self::OnlineF32 => online::<f32>(builder, from, steps),
+            Self::LocalRate => online::<f64>(builder.rule(LocalRate::new(0.5)?), from, steps),
             Self::Batch => batch::<f64>(from, steps),
             Self::BatchF32 => batch::<f32>(from, steps),
         }

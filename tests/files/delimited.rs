@@ -1,12 +1,11 @@
 //! CSV and TSV as people save them.
 
-use proptest::prelude::*;
 use topomap::data::Table;
-use topomap::io::{Cause, FileError, Limits, Reader, read_table, write_table};
-use topomap::ndarray::{Array2, array};
+use topomap::io::{Cause, FileError, Limits, Reader, read_table};
+use topomap::ndarray::array;
 
-use crate::common::seeded;
 use crate::support::{Folder, GAP, assert_refused, labels, table_in};
+use crate::ways::ways_of_saving;
 
 const CLEAN: &str = "mass,wing,bird\n9.5,48,wren\n18.25,NA,Rougegorge é\n-0.5,74,wren\n";
 
@@ -23,89 +22,6 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Table, FileError> {
 
 fn read_with(reader: Reader, bytes: impl AsRef<[u8]>) -> Result<Table, FileError> {
     table_in(reader, "table.csv", bytes)
-}
-
-/// Ways of saving a plain comma-separated text with a header that must not change what it says.
-pub fn ways_of_saving(text: &str) -> Vec<(&'static str, Vec<u8>)> {
-    let utf16 =
-        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let each_line = |edit: &dyn Fn(&str) -> String| {
-        text.lines()
-            .map(|line| edit(line) + "\n")
-            .collect::<String>()
-    };
-    let commas = ",".repeat(text.lines().next().unwrap().matches(',').count());
-    let (marked, tabs) = (format!("\u{FEFF}{text}"), text.replace(',', "\t"));
-    let texts = [
-        ("as it is", text.to_owned()),
-        ("byte-order mark", marked.clone()),
-        ("CR LF", text.replace('\n', "\r\n")),
-        ("CR", text.replace('\n', "\r")),
-        ("mixed line ends", text.replacen('\n', "\r\n", 2)),
-        ("no last line end", text.trim_end().to_owned()),
-        ("end-of-file mark", format!("{text}\x1A")),
-        (
-            "blank lines",
-            format!("\n{}", text.replace('\n', "\n \n\n")),
-        ),
-        (
-            "rows of bare commas",
-            text.replace('\n', &format!("\n{commas}\n")),
-        ),
-        ("semicolons", text.replace(',', ";")),
-        ("decimal commas", text.replace(',', ";").replace('.', ",")),
-        ("tabs", tabs.clone()),
-        ("tabs and decimal commas", tabs.replace('.', ",")),
-        ("bars", text.replace(',', "|")),
-        ("spaces after commas", text.replace(',', ", ")),
-        (
-            "quotes",
-            each_line(&|line| format!("\"{}\"", line.replace(',', "\", \""))),
-        ),
-        (
-            "quoted decimal commas",
-            each_line(&|line| format!("\"{}\"", line.replace(',', "\",\"").replace('.', ","))),
-        ),
-        (
-            "spaces within quotes",
-            each_line(&|line| format!("\"{} \"", line.replace(',', " \",\" "))),
-        ),
-        ("trailing commas", text.replace('\n', ",\n")),
-        (
-            "trailing commas below the header",
-            text.replace('\n', ",\n").replacen(",\n", "\n", 1),
-        ),
-        (
-            "trailing comma in the header",
-            text.replacen('\n', ",\n", 1),
-        ),
-        ("title", format!("Survey of 2024\n\n{text}")),
-        (
-            "title with a comma",
-            format!("Survey, spring\n{}", text.replace(',', ";")),
-        ),
-        ("padded title", format!("Survey{commas}\n{commas}\n{text}")),
-        ("export details", format!("Exported,2024\n{text}")),
-        ("comments", format!("# From: \"a\n# b\n{text}# end\n")),
-        ("header as a comment", format!("# {text}")),
-        (
-            "Excel's delimiter line",
-            format!("sep=;\n{}", text.replace(',', ";")),
-        ),
-        ("code fence", format!("```csv\n{text}```\n")),
-        ("typographic minus", text.replace("-0", "−0")),
-    ];
-    let mut ways: Vec<_> = texts.map(|(way, text)| (way, text.into_bytes())).into();
-    ways.extend([
-        ("UTF-16 LE", utf16(&marked, u16::to_le_bytes)),
-        ("UTF-16 BE", utf16(&marked, u16::to_be_bytes)),
-        ("UTF-16 without a mark", utf16(&tabs, u16::to_le_bytes)),
-        (
-            "Windows-1252",
-            text.chars().map(|letter| letter as u8).collect(),
-        ),
-    ]);
-    ways
 }
 
 #[test]
@@ -423,7 +339,8 @@ fn each_invalid_setting_is_refused() {
 #[test]
 fn each_limit_holds_at_its_border() {
     let limits = Limits::new();
-    let setters: [(fn(Limits, u64) -> Limits, u64); 4] = [
+    type Setter = fn(Limits, u64) -> Limits;
+    let setters: [(Setter, u64); 4] = [
         (Limits::bytes, CLEAN.len() as u64),
         (Limits::columns, 3),
         (Limits::values, 9),
@@ -439,44 +356,5 @@ fn each_limit_holds_at_its_border() {
             matches!(error.cause(), Cause::OverLimit { limit, .. } if *limit == needed - 1),
             "{error}"
         );
-    }
-}
-
-#[test]
-fn written_labels_are_not_formulas() {
-    let texts = [
-        "=1+1", "+SUM(A1)", "-2+3", "@x", "\t=cmd", " =1", "'=kept", "-1", "it's",
-    ];
-    let table = Table::new(Array2::from_elem((texts.len(), 1), -1.0)).unwrap();
-    let table = table
-        .with_names(["=name"])
-        .unwrap()
-        .with_labels("text", texts)
-        .unwrap();
-    let folder = Folder::new();
-    write_table(folder.path("out.csv"), &table).unwrap();
-    let expected = "'=name,text\n-1,'=1+1\n-1,'+SUM(A1)\n-1,'-2+3\n-1,'@x\n-1,\"'\t=cmd\"\n-1,\"' =1\"\n-1,''=kept\n-1,\"-1\"\n-1,it's\n";
-    assert_eq!(
-        std::fs::read_to_string(folder.path("out.csv")).unwrap(),
-        expected
-    );
-    assert_eq!(read_table(folder.path("out.csv")).unwrap(), table);
-}
-
-proptest! {
-    #![proptest_config(seeded(200))]
-
-    #[test]
-    fn what_is_written_reads_back_equal(
-        rows in prop::collection::vec((any::<[f64; 2]>(), any::<bool>(), "[=#'\" ,;|\t\n]{0,3}[x-zé][=#'\" ,;|\t\n1]{0,4}"), 1..8),
-        name in prop::sample::select(vec!["out.csv", "out.tsv"]),
-    ) {
-        let values = Array2::from_shape_fn((rows.len(), 2), |(row, column)| {
-            if row > 0 && rows[row].1 { GAP } else { rows[row].0[column] }
-        });
-        let table = Table::new(values)?.with_names(["a, b", "c"])?.with_labels("text", rows.iter().map(|row| row.2.trim()))?;
-        let folder = Folder::new();
-        write_table(folder.path(name), &table)?;
-        prop_assert_eq!(read_table(folder.path(name))?, table);
     }
 }

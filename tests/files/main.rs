@@ -15,3 +15,5 @@ mod saved_maps;
 mod scalers;
 mod support;
 mod tables;
+mod ways;
+mod written;

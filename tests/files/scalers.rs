@@ -47,7 +47,7 @@ fn each_scaling_has_its_textbook_values() {
     let (rows, times) = (array![[0.0], [4.0]], array![3.0, 1.0]);
     let weighted = Chunk::new(&rows).with_importance(&times).unwrap();
     assert_eq!(
-        Scaler::fit(Scaling::ZScore, &weighted).unwrap().offsets(),
+        Scaler::fit(Scaling::ZScore, weighted).unwrap().offsets(),
         [1.0]
     );
 }
@@ -101,7 +101,7 @@ fn each_invalid_input_is_refused() {
         Err(Error::NotFinite { row: 3, .. })
     ));
     assert!(matches!(
-        Scaler::fit(Scaling::Range, &scaler.scale_chunks(&file)),
+        Scaler::fit(Scaling::Range, scaler.scale_chunks(&file)),
         Err(Error::NotFinite { row: 3, .. })
     ));
 }
@@ -162,7 +162,7 @@ proptest! {
     fn scaling_is_the_plain_formula_on_any_view(values in prop::collection::vec(-1e6..1e6_f64, 60), transposed: bool) {
         let array = Array2::from_shape_vec((6, 10), values)?;
         let data = if transposed { array.t() } else { array.view() };
-        let scaler = Scaler::fit(Scaling::ZScore, &data)?;
+        let scaler = Scaler::fit(Scaling::ZScore, data)?;
         let plain = Array2::from_shape_fn(data.dim(), |(row, k)| (data[[row, k]] - scaler.offsets()[k]) / scaler.spreads()[k]);
         prop_assert_eq!(bits(&scaler.scale(data)?), bits(&plain));
         prop_assert_eq!(bits(&gathered(&scaler.scale_chunks(data))?), bits(&plain));

@@ -84,11 +84,10 @@ pub(super) fn parse(text: &str, reader: &Reader) -> Result<Table, FileError> {
                         .map_err(|error| placed(error, record.line, column))?;
                     columns.set_number(row, column, value);
                 }
+                Role::Label if reader.is_declared_missing(cell) => {}
                 // Among words, `NA` may well be Namibia.
                 Role::Label if census[column].has_words() => {
-                    if !reader.is_declared_missing(cell) {
-                        columns.set_label(row, column, unguarded(cell));
-                    }
+                    columns.set_label(row, column, unguarded(cell))
                 }
                 Role::Label if Cell::of(cell, reader) != Cell::Missing => {
                     columns.set_label(row, column, cell)

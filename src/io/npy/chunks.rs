@@ -125,8 +125,9 @@ impl<T: Scalar> Chunks<T> for NpyChunks<T> {
         let mut buffer = check::filled("a chunk", length, T::zero())?;
         for first in self.rows().step_by(self.chunk_rows) {
             let rows = self.chunk_rows.min(self.rows.end - first);
-            in_file(&self.path, || self.source.read(first, rows, &mut buffer))?;
-            let values = ArrayView2::from_shape((rows, features), &buffer[..rows * features]);
+            let values = &mut buffer[..rows * features];
+            in_file(&self.path, || self.source.read(first, values))?;
+            let values = ArrayView2::from_shape((rows, features), &*values);
             visit(Chunk::new(values.map_err(Error::external)?))?;
         }
         Ok(())

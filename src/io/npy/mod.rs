@@ -86,7 +86,7 @@ fn whole<T: Scalar>(source: &Source, limits: &Limits) -> Result<Array2<T>, FileE
         check::product("the array", rows, columns)?,
         T::zero(),
     )?;
-    source.read(0, rows, &mut values)?;
+    source.read(0, &mut values)?;
     Ok(Array2::from_shape_vec((rows, columns), values).map_err(Error::external)?)
 }
 

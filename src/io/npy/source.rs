@@ -1,19 +1,26 @@
 //! Reading any range of rows of a `.npy` file, on all threads.
 
-use std::any::Any;
 use std::fs::File;
 use std::io::ErrorKind;
+use std::marker::PhantomData;
 use std::path::Path;
 
-use zerocopy::IntoBytes;
+use zerocopy::{FromBytes, IntoBytes};
 
 use super::header::{Element, Header};
 use crate::io::{FileError, Limits};
+use crate::scalar::sealed::{Concrete, Family};
 use crate::{Scalar, check, parallel};
 
 /// The values that one thread reads at a time: enough to hide the system call, and few enough to
 /// be converted while they are in the cache.
 const PIECE_VALUES: usize = 1 << 17;
+
+struct Slice<'a>(PhantomData<&'a ()>);
+
+impl<'a> Family for Slice<'a> {
+    type Of<T: Scalar> = &'a mut [T];
+}
 
 #[derive(Debug)]
 enum Bytes {
@@ -70,38 +77,34 @@ impl Source {
         Ok(Self { bytes, header })
     }
 
-    /// Fills the start of `buffer`, which is long enough, with `rows` rows from `first` on.
-    // A `Vec` can be downcast, which a slice cannot.
-    pub fn read<T: Scalar>(
+    /// Fills `values` with whole rows from `first` on, which the file has.
+    pub fn read<T: Scalar>(&self, first: usize, values: &mut [T]) -> Result<(), FileError> {
+        match T::concrete::<Slice<'_>>(values) {
+            Concrete::F32(values) => self.read_as(Element::F32, first, values),
+            Concrete::F64(values) => self.read_as(Element::F64, first, values),
+        }
+    }
+
+    fn read_as<T: Scalar + FromBytes + IntoBytes>(
         &self,
+        own: Element,
         first: usize,
-        rows: usize,
-        buffer: &mut Vec<T>,
+        values: &mut [T],
     ) -> Result<(), FileError> {
-        let length = rows * self.header.columns;
         let Header {
             element,
             big_endian,
             column_major,
             ..
         } = self.header;
-        if !column_major && big_endian == cfg!(target_endian = "big") {
+        if element == own && !column_major && big_endian == cfg!(target_endian = "big") {
             // The file holds just what the buffer needs, so the system copies it straight in.
-            let any: &mut dyn Any = buffer;
-            if let (Element::F32, Some(values)) = (element, any.downcast_mut::<Vec<f32>>()) {
-                return self.in_pieces(first, &mut values[..length], |row, piece| {
-                    self.copy(row, piece.as_mut_bytes())
-                });
-            }
-            if let (Element::F64, Some(values)) = (element, any.downcast_mut::<Vec<f64>>()) {
-                return self.in_pieces(first, &mut values[..length], |row, piece| {
-                    self.copy(row, piece.as_mut_bytes())
-                });
-            }
+            self.in_pieces(first, values, |row, piece| {
+                self.copy(row, piece.as_mut_bytes())
+            })
+        } else {
+            self.in_pieces(first, values, |row, piece| self.convert(row, piece))
         }
-        self.in_pieces(first, &mut buffer[..length], |row, piece| {
-            self.convert(row, piece)
-        })
     }
 
     fn in_pieces<V: Send>(
