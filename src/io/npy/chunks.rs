@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use ndarray::ArrayView2;
 
+use super::header::Element;
 use super::source::Source;
 use crate::chunks::{Chunk, Chunks};
 use crate::io::error::in_file;
@@ -111,6 +112,11 @@ impl<T: Scalar> NpyChunks<T> {
     /// The rows of the file that a pass reads.
     pub fn rows(&self) -> Range<usize> {
         self.rows.clone()
+    }
+
+    /// Whether the file's own values are `f32`, whatever `T` is.
+    pub fn holds_f32(&self) -> bool {
+        self.source.header.element == Element::F32
     }
 }
 
