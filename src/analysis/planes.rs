@@ -13,6 +13,7 @@ use crate::{Error, Map, Result, Scalar, check};
 /// As [`Map::matches`].
 #[doc(alias = "activation_response", alias = "histogram")]
 pub fn hits<T: Scalar>(map: &Map<T>, data: impl Chunks<T>) -> Result<Vec<usize>> {
+    map.agree(&data)?;
     let mut counts = vec![0.0; map.units()];
     let local = map.search(&data, Want::Winner, &mut |_, rankings| {
         rankings

@@ -65,7 +65,7 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for StimulusShares<C> {
     type Output = Shares;
 
     fn measure(&self, map: &Map<T>) -> Result<Shares> {
-        crate::chunks::agree(&self.data, &[("number of units", map.units() as f64)])?;
+        map.agree(&self.data)?;
         let mut wins = vec![0.0; map.units()];
         let local = map.search(&self.data, Want::Winner, &mut |chunk, rankings| {
             for (row, ranking) in rankings.iter().enumerate() {
