@@ -20,12 +20,16 @@ pub mod analysis;
 pub mod chunks;
 pub mod data;
 pub mod distance;
+#[cfg(feature = "mpi")]
+pub mod distributed;
 pub mod info;
 pub mod init;
 #[cfg(any(feature = "io", feature = "serde"))]
 pub mod io;
 pub mod kernel;
 pub mod lattice;
+#[cfg(feature = "linfa")]
+pub mod linfa;
 pub mod metric;
 pub mod model;
 #[cfg(feature = "plot")]

@@ -292,6 +292,23 @@ impl Som {
         Ok(trainer.into_map())
     }
 
+    /// Refuses the settings that no data could make valid.
+    #[cfg(feature = "linfa")]
+    pub(crate) fn check(&self) -> Result<()> {
+        check::at_least_one("the number of epochs", usize::from(self.epochs != Some(0)))?;
+        if self.lattice.is_some() || self.size.is_some() {
+            lattice::count_units(&[self.choose_lattice(0, None)?.units()])?;
+        }
+        // The length of an online run follows from the data.
+        let is_batch = !self.online && self.distance.centre().is_some();
+        self.width
+            .iter()
+            .filter(|_| is_batch)
+            .try_for_each(|width| {
+                super::check_ends("the width", &**width, self.epochs.unwrap_or(DEFAULT_EPOCHS))
+            })
+    }
+
     fn kernel_or(&self, default: Gaussian) -> Arc<dyn Kernel> {
         self.kernel.clone().unwrap_or_else(|| Arc::new(default))
     }
