@@ -25,15 +25,22 @@ pub struct Common {
 impl Common {
     /// The path of an output file, with its folder created.
     pub fn path(&self, name: &str) -> Outcome<PathBuf> {
-        std::fs::create_dir_all(&self.out).map_err(|error| format!("cannot create {}: {error}", self.out.display()))?;
+        std::fs::create_dir_all(&self.out)
+            .map_err(|error| format!("cannot create {}: {error}", self.out.display()))?;
         Ok(self.out.join(name))
     }
 
     /// Writes the numbers behind a figure: `header`, then one line per item.
-    pub fn csv(&self, name: &str, header: &str, lines: impl IntoIterator<Item = impl Display>) -> Outcome {
+    pub fn csv(
+        &self,
+        name: &str,
+        header: &str,
+        lines: impl IntoIterator<Item = impl Display>,
+    ) -> Outcome {
         let path = self.path(name)?;
         let body: String = lines.into_iter().map(|line| format!("{line}\n")).collect();
-        std::fs::write(&path, format!("{header}\n{body}")).map_err(|error| format!("cannot write {}: {error}", path.display()).into())
+        std::fs::write(&path, format!("{header}\n{body}"))
+            .map_err(|error| format!("cannot write {}: {error}", path.display()).into())
     }
 }
 
@@ -45,14 +52,24 @@ pub fn main<Flags: Parser>(run: impl FnOnce(Flags) -> Outcome) -> ExitCode {
             Err(error) => format!("error: {error}"),
         },
         Err(help) if !help.use_stderr() => help.exit(),
-        Err(error) => error.to_string().split("\n\n").next().unwrap_or_default().to_owned(),
+        Err(error) => error
+            .to_string()
+            .split("\n\n")
+            .next()
+            .unwrap_or_default()
+            .to_owned(),
     };
-    eprintln!("{}", message.lines().map(str::trim).collect::<Vec<_>>().join(" "));
+    eprintln!(
+        "{}",
+        message.lines().map(str::trim).collect::<Vec<_>>().join(" ")
+    );
     ExitCode::FAILURE
 }
 
 /// A bar that shows only on a terminal, and clears itself when dropped.
 pub fn progress(label: &'static str, length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg} {wide_bar} {percent}% {eta}");
-    ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())).with_message(label)
+    ProgressBar::new(length)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_message(label)
 }

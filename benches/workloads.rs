@@ -1,0 +1,97 @@
+//! Runs one of the seven comparison workloads through the public API. See docs/performance.md.
+
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use topomap::io::{read_npy, write_npy};
+use topomap::ndarray::{Array1, Array2};
+use topomap::prelude::*;
+
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+
+const USAGE: &str = "usage: cargo bench --bench workloads -- DIR WORKLOAD OUT.npy [--step-by-step]
+Reads DIR/WORKLOAD.npy and DIR/WORKLOAD.init.npy, as `benches/peers/compare.py` writes them.
+WORKLOAD is online-small, online-wide, batch-cytometry, batch-wide, batch-emergent, batch-noise or
+winners. online-wide trains in blocks unless --step-by-step is given.";
+
+const EPOCHS: u64 = 10;
+const BLOCK: usize = 64;
+
+fn online(
+    side: usize,
+    data: &Array2<f32>,
+    start: &Array2<f32>,
+    blocked: bool,
+) -> topomap::Result<Array2<f32>> {
+    let builder = Trainer::builder(Grid::sheet(side, side)?)
+        .width(Linear::new(side as f64 / 2.0, 1.0)?)
+        .rate(Linear::new(0.5, 0.0)?)
+        .steps(data.nrows() as u64);
+    let mut trainer = if blocked {
+        builder.blocked(BLOCK)
+    } else {
+        builder
+    }
+    .build(start)?;
+    trainer.run(&mut Rows::in_order(data)?)?;
+    Ok(trainer.map().weights().to_owned())
+}
+
+fn batch(side: usize, data: &Array2<f32>, start: &Array2<f32>) -> topomap::Result<Array2<f32>> {
+    let width = Geometric::new(side as f64 / 2.0, 1.0)?;
+    let mut trainer = BatchTrainer::builder(Grid::sheet(side, side)?)
+        .width(width)
+        .epochs(EPOCHS)
+        .build(start)?;
+    trainer.run(data)?;
+    Ok(trainer.map().weights().to_owned())
+}
+
+/// Returns the seconds from arrays in memory to the result.
+fn run(folder: &Path, workload: &str, out: &Path, step_by_step: bool) -> Outcome<f64> {
+    let data = read_npy::<f32>(folder.join(format!("{workload}.npy")))?;
+    let start = read_npy::<f32>(folder.join(format!("{workload}.init.npy")))?;
+    let side = start.nrows().isqrt();
+    let clock = Instant::now();
+    if workload == "winners" {
+        let winners = Map::new(Grid::sheet(side, side)?, Euclidean, &start)?.winners(&data)?;
+        let winners: Array1<u32> = winners.into_iter().map(|unit| unit as u32).collect();
+        let wall = clock.elapsed().as_secs_f64();
+        ndarray_npy::write_npy(out, &winners)?;
+        return Ok(wall);
+    }
+    let codebook = match workload.split_once('-') {
+        Some(("online", size)) => online(side, &data, &start, size == "wide" && !step_by_step)?,
+        Some(("batch", _)) => batch(side, &data, &start)?,
+        _ => return Err(format!("there is no workload named {workload:?}").into()),
+    };
+    let wall = clock.elapsed().as_secs_f64();
+    write_npy(out, &codebook.as_standard_layout())?;
+    Ok(wall)
+}
+
+fn main() -> ExitCode {
+    let (flags, words): (Vec<String>, Vec<String>) = std::env::args()
+        .skip(1)
+        .partition(|word| word.starts_with("--"));
+    let [folder, workload, out] = &words[..] else {
+        println!("{USAGE}");
+        return ExitCode::from(if words.is_empty() { 0 } else { 2 });
+    };
+    match run(
+        folder.as_ref(),
+        workload,
+        out.as_ref(),
+        flags.iter().any(|flag| flag == "--step-by-step"),
+    ) {
+        Ok(wall) => {
+            println!("{{\"wall\": {wall}}}");
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
