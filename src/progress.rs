@@ -27,7 +27,8 @@ pub struct ProgressBar {
     label: Cow<'static, str>,
     /// The bar of the run under way.
     bar: Option<indicatif::ProgressBar>,
-    interval: u64,
+    planned: u64,
+    every: Option<u64>,
 }
 
 impl ProgressBar {
@@ -36,8 +37,19 @@ impl ProgressBar {
         Self {
             label: label.into(),
             bar: None,
-            interval: 1,
+            planned: 0,
+            every: None,
         }
+    }
+
+    /// Moves the bar every `interval` steps or epochs, in place of about a thousand times a run.
+    ///
+    /// A look ends a block of [blocked training](crate::train::TrainerBuilder::blocked), which
+    /// changes its rounding. Give a multiple of the block size to get the same bits as without a bar.
+    #[must_use]
+    pub fn every(mut self, interval: u64) -> Self {
+        self.every = Some(interval);
+        self
     }
 }
 
@@ -45,7 +57,7 @@ impl<T: Scalar> Observer<T> for ProgressBar {
     fn observe(&mut self, _: &Map<T>, progress: Progress) -> Result<Control> {
         if progress.done() >= progress.planned() {
             self.bar = None;
-            self.interval = 1;
+            self.planned = 0;
             return Ok(Control::Continue);
         }
         let bar = self.bar.get_or_insert_with(|| {
@@ -58,11 +70,13 @@ impl<T: Scalar> Observer<T> for ProgressBar {
         });
         bar.set_length(progress.planned());
         bar.set_position(progress.done());
-        self.interval = (progress.planned() / MOVES).max(1);
+        self.planned = progress.planned();
         Ok(Control::Continue)
     }
 
     fn interval(&self) -> u64 {
-        self.interval
+        // A power of two falls on the usual block borders.
+        self.every
+            .unwrap_or((self.planned / MOVES).next_power_of_two())
     }
 }

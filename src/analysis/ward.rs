@@ -84,7 +84,7 @@ struct Offer {
     partner_size: usize,
 }
 
-/// Müllner's generic algorithm (arXiv:1109.2378). A cluster is named by its lowest unit.
+/// Müllner's generic algorithm. A cluster is named by its lowest unit.
 struct Forest<'a> {
     centres: Points<'a>,
     /// 0 for a cluster that has been merged into its parent.

@@ -62,7 +62,8 @@ pub fn hits<T: Scalar>(map: &Map<T>, hits: &[usize]) -> Result<Chart> {
 }
 
 /// A small chart for each named column of `weights`: the map's own, or those in the data's units
-/// from [`Scaler::unscale`](crate::data::Scaler::unscale).
+/// from [`Scaler::unscale`](crate::data::Scaler::unscale). The file grows by up to 100 bytes per
+/// weight, so select some columns of a large codebook.
 ///
 /// # Errors
 /// Unless there is one name per column, and as [`Chart::units`].
