@@ -10,8 +10,13 @@ use clap::Parser;
 use common::{Common, Outcome};
 use topomap::info::Nats;
 use topomap::info::density::{Significance, ThresholdCurve, ThresholdFit, threshold_bound};
+use topomap::metric::StimulusShares;
+use topomap::ndarray::Array2;
 use topomap::plot::{Chart, Color, Series};
+use topomap::prelude::*;
 use topomap::rand::RngExt;
+use topomap::rule::WinnerRelaxing;
+use topomap::train::WeightAverage;
 use topomap::{Generator, io};
 
 // The paper's owl monkey: two standard deviations in ms, and the information in one mm².
@@ -142,6 +147,48 @@ fn draw_fit(
     Ok(chart.save(common.path("fig6.svg")?)?)
 }
 
+/// How evenly Kohonen's rule and the infomax rule spread information over a chain of 100 units,
+/// for stimuli with p(v) ∝ exp(−4v) on [0, 1].
+fn compare_rules(common: &Common) -> Outcome {
+    let quantile = |u: f64| -(u * (-4.0_f64).exp_m1()).ln_1p() / 4.0;
+    let even =
+        |rows: usize| Array2::from_shape_fn((rows, 1), |(row, _)| (row as f64 + 0.5) / rows as f64);
+    let shares = StimulusShares::new(even(100_000).mapv(quantile));
+    let mut chart = Chart::new()
+        .title("Information carried by each unit")
+        .x_label("unit")
+        .y_label("bits");
+    let mut rows = Vec::new();
+    for (rule, lambda) in [("Kohonen", 0.0), ("infomax", -1.0)] {
+        let mut trainer = Trainer::builder(Grid::chain(100)?)
+            .rule(WinnerRelaxing::new(lambda)?)
+            .width(Constant(3.0))
+            .rate(Stages::new(750_000, Geometric::new(0.03, 0.002)?).then(250_000, Constant(0.002)))
+            .steps(1_000_000)
+            .seed(common.seed)
+            .build(even(100))?;
+        let mut average = WeightAverage::new(750_000, 100);
+        let mut stimuli = stimulus::from_fn(1, |generator, v: &mut [f64]| {
+            v[0] = quantile(generator.random())
+        });
+        trainer.run_observed(&mut stimuli, &mut [&mut average])?;
+        let shares = shares.measure(&average.map()?)?;
+        println!(
+            "{rule} chain: {:.3}, uniformity {:.3}",
+            shares.total(),
+            shares.uniformity()?
+        );
+        let points: Points = (0..)
+            .zip(shares.by_unit())
+            .map(|(unit, bits)| (f64::from(unit), bits.0))
+            .collect();
+        rows.extend(lines(&points).map(|line| format!("{rule},{line}")));
+        chart = chart.series(Series::line(points).label(rule));
+    }
+    common.csv("shares.csv", "rule,unit,bits", rows)?;
+    Ok(chart.save(common.path("shares.svg")?)?)
+}
+
 fn report(label: &str, curve: &ThresholdCurve, error: f64, test: Significance) {
     let (k, r, t, p) = (
         curve.density(),
@@ -188,7 +235,8 @@ fn run(
         lines(&trace(2.0, |area| published.threshold(area))?),
     )?;
     draw_fit(&common, label, &points, &fit.curve())?;
-    bounds(&common)
+    bounds(&common)?;
+    compare_rules(&common)
 }
 
 fn main() -> ExitCode {

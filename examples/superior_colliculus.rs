@@ -7,6 +7,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use common::{Common, Outcome};
+use topomap::Map;
 use topomap::info::{Bits, RateDistortion};
 use topomap::metric::{Metric, WinnerCounts};
 use topomap::model::colliculus::{BinomialInput, DeterministicInput, WinnerTable};
@@ -19,6 +20,9 @@ struct Flags {
     /// Run every sweep of the paper, instead of h = 0, 1, 2 at background 0.5
     #[arg(long)]
     full: bool,
+    /// Also compare the estimates from 300 samples a target with those from 10,000
+    #[arg(long)]
+    bias: bool,
     #[command(flatten)]
     common: Common,
 }
@@ -60,11 +64,16 @@ fn deterministic(setting: Setting, seed: u64) -> topomap::Result<Vec<f64>> {
     ])
 }
 
-fn stochastic(setting: Setting, seed: u64) -> topomap::Result<Vec<f64>> {
+fn train_sheet(setting: Setting, seed: u64) -> topomap::Result<(BinomialInput, Map)> {
     let mut input = BinomialInput::new(10, setting.s, setting.background)?;
     let mut trainer = input.trainer(20, setting.h, seed)?;
     trainer.run(&mut input)?;
-    let counts = WinnerCounts::sampled(&input, 300, seed)?.measure(trainer.map())?;
+    Ok((input, trainer.into_map()))
+}
+
+fn stochastic(setting: Setting, seed: u64) -> topomap::Result<Vec<f64>> {
+    let (input, map) = train_sheet(setting, seed)?;
+    let counts = WinnerCounts::sampled(&input, 300, seed)?.measure(&map)?;
     let (information, capacity) = (counts.plug_in(), counts.channel().capacity()?.lower());
     let distortion = |rate: Bits| RateDistortion::uniform(100)?.distortion(rate);
     let (corrected, shuffled) = (counts.miller_madow(), counts.shuffle_baseline());
@@ -232,6 +241,12 @@ fn chart(quantity: usize, curves: impl IntoIterator<Item = Curve>) -> Chart {
     chart
 }
 
+/// Marks H(T) of the deterministic input on a chart of information whose x ends at `right`.
+fn with_entropy(chart: Chart, right: f64) -> Chart {
+    let line = Series::line([0.0, right].map(|x| (x, 20.0_f64.log2())));
+    chart.series(line.color(Color::GRAY).dashed().label("H(T)"))
+}
+
 /// The winner for each target in one network with b = 0.5, s = 1 and h = 1.
 fn table_1(common: &Common) -> Outcome {
     let mut input = DeterministicInput::new(20, 1, 0.5)?;
@@ -267,7 +282,51 @@ fn table_1(common: &Common) -> Outcome {
         .save(common.path("table1.svg")?)?)
 }
 
-fn run(Flags { full, common }: Flags) -> Outcome {
+/// How the estimates of I(T; W) at h = 1 and p₀ = 0.5 depend on the number of samples.
+fn sampling_bias(common: &Common) -> Outcome {
+    let names = ["plug-in", "Miller-Madow", "shuffled", "held-out error"];
+    let (bar, mut lines) = (common::progress("bias", 20), Vec::new());
+    println!("\nSampling bias at h = 1, p0 = 0.5, 10 networks");
+    for s in [1, 0] {
+        let results = ensemble(10, common.seed, |seed| {
+            let (input, map) = train_sheet(
+                Setting {
+                    s,
+                    h: 1,
+                    background: 0.5,
+                },
+                seed,
+            )?;
+            let held_out = WinnerCounts::sampled(&input, 300, !seed)?.measure(&map)?;
+            let estimates = |samples| -> topomap::Result<[f64; 4]> {
+                let counts = WinnerCounts::sampled(&input, samples, seed)?.measure(&map)?;
+                Ok([
+                    counts.plug_in().0,
+                    counts.miller_madow().0,
+                    counts.shuffle_baseline().0,
+                    counts.held_out_error(&held_out)?,
+                ])
+            };
+            let both = [estimates(300)?, estimates(10_000)?];
+            bar.inc(1);
+            Ok(both)
+        })?;
+        for (size, samples) in [300, 10_000].into_iter().enumerate() {
+            for (index, name) in names.into_iter().enumerate() {
+                let spread = Spread::of(results.iter().map(|result| result[size][index]))?;
+                bar.suspend(|| println!("s = {s}, {samples:5} samples, {name:14} {spread:.3}"));
+                lines.push(format!(
+                    "{s},{samples},{name},{},{}",
+                    spread.mean(),
+                    spread.deviation()
+                ));
+            }
+        }
+    }
+    common.csv("bias.csv", "s,samples,quantity,mean,deviation", lines)
+}
+
+fn run(Flags { full, bias, common }: Flags) -> Outcome {
     let save = |number: u8, title: &str, charts: &[Chart]| -> Outcome {
         let figure = Figure::new(charts.to_vec())
             .columns(2)
@@ -292,10 +351,13 @@ fn run(Flags { full, common }: Flags) -> Outcome {
         "s,h,b,information,distortion",
         chain.means([INFORMATION, D1]),
     )?;
+    let [information, distortion] =
+        [INFORMATION, D1].map(|of| chain.by_neighbourhood(&[(1, of), (0, of)]));
+    let information = with_entropy(information, if full { 10.0 } else { 2.0 });
     save(
         3,
         "deterministic input, b = 0.5",
-        &[INFORMATION, D1].map(|of| chain.by_neighbourhood(&[(1, of), (0, of)])),
+        &[information, distortion],
     )?;
 
     let sheet = Sweep::run("stochastic", settings(full, 8), 10, common.seed, stochastic)?;
@@ -323,12 +385,13 @@ fn run(Flags { full, common }: Flags) -> Outcome {
     )?;
 
     if full {
-        let panels = [(1, INFORMATION), (1, D1), (0, INFORMATION), (0, D1)];
-        save(
-            4,
-            "deterministic input",
-            &panels.map(|(s, of)| chain.by_background(s, of)),
-        )?;
+        let panels = [1, 0].map(|s| {
+            [
+                with_entropy(chain.by_background(s, INFORMATION), 0.9),
+                chain.by_background(s, D1),
+            ]
+        });
+        save(4, "deterministic input", panels.as_flattened())?;
         for (number, s) in [(7, 1), (8, 0)] {
             save(
                 number,
@@ -336,6 +399,9 @@ fn run(Flags { full, common }: Flags) -> Outcome {
                 &[CAPACITY, D0, INFORMATION, D1].map(|of| sheet.by_background(s, of)),
             )?;
         }
+    }
+    if bias {
+        sampling_bias(&common)?;
     }
     let lines = chain
         .error_bars("deterministic")

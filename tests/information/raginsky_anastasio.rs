@@ -170,6 +170,9 @@ fn three_hundred_samples_are_biased() {
         assert_near(held_out, error, error_tolerance);
         if s == 0 {
             assert_near(baseline, 0.64, tolerance);
+            // With 10,000 samples, networks differ by only 0.002 bits.
+            assert_near(estimates[2], expected[2], 0.01);
+            assert_near(estimates[3], expected[3], 0.01);
         }
     }
 }
