@@ -92,8 +92,12 @@ fn synthetic(curve: &ThresholdCurve, seed: u64) -> topomap::Result<Points> {
 
 fn read(file: &Path) -> Outcome<Points> {
     let table = io::read_table(file)?;
+    let mentions = |column: usize, word| table.names()[column].to_lowercase().contains(word);
     let table = match table.select(&["area_mm2", "threshold_ms"]) {
         Ok(named) => named,
+        Err(_) if table.features() == 2 && (mentions(0, "threshold") || mentions(1, "area")) => {
+            table.select(&[&table.names()[1], &table.names()[0]])?
+        }
         Err(_) if table.features() == 2 => table,
         Err(error) => return Err(format!("{}: {error}", file.display()).into()),
     };

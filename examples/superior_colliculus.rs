@@ -2,16 +2,19 @@
 //! target flowing when the input has background activity.
 
 mod common;
+#[path = "superior_colliculus/sweep.rs"]
+mod sweep;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 use common::{Common, Outcome};
+use sweep::*;
 use topomap::Map;
 use topomap::info::{Bits, RateDistortion};
 use topomap::metric::{Metric, WinnerCounts};
 use topomap::model::colliculus::{BinomialInput, DeterministicInput, WinnerTable};
-use topomap::plot::{Chart, Color, Figure, Series};
+use topomap::plot::{Chart, Figure, Series};
 use topomap::train::{Spread, ensemble};
 
 /// Information about a target in a model of the superior colliculus
@@ -27,30 +30,7 @@ struct Flags {
     common: Common,
 }
 
-/// The tuning s, the neighbourhood h, and the background b or p₀.
-#[derive(Debug, Clone, Copy)]
-struct Setting {
-    s: usize,
-    h: usize,
-    background: f64,
-}
-
-// What is measured of each network: indices into `NAMES` and into its results.
-const INFORMATION: usize = 0;
-const D1: usize = 1;
-const CAPACITY: usize = 2;
-const D0: usize = 3;
-const MILLER_MADOW: usize = 4;
-const SHUFFLED: usize = 5;
-const NAMES: [&str; 6] = [
-    "information",
-    "distortion D1",
-    "capacity",
-    "distortion D0",
-    "Miller-Madow",
-    "shuffled",
-];
-
+/// One network's results, in the order of the constants in `sweep`.
 fn deterministic(setting: Setting, seed: u64) -> topomap::Result<Vec<f64>> {
     let mut input = DeterministicInput::new(20, setting.s, setting.background)?;
     let mut trainer = input.trainer(30, setting.h, seed)?;
@@ -85,166 +65,6 @@ fn stochastic(setting: Setting, seed: u64) -> topomap::Result<Vec<f64>> {
         corrected.0,
         shuffled.0,
     ])
-}
-
-/// Every h at background 0.5 and, if `full`, h = 0 and 1 at every tenth up to `last_tenth`.
-fn settings(full: bool, last_tenth: u8) -> Vec<Setting> {
-    let mut settings = Vec::new();
-    for s in [1, 0] {
-        for h in 0..=if full { 10 } else { 2 } {
-            let tenths = if full && h <= 1 {
-                0..=last_tenth
-            } else {
-                5..=5
-            };
-            settings.extend(tenths.map(|tenth| Setting {
-                s,
-                h,
-                background: f64::from(tenth) / 10.0,
-            }));
-        }
-    }
-    settings
-}
-
-/// Each setting with its measurements over an ensemble.
-struct Sweep(Vec<(Setting, Vec<Spread>)>);
-
-impl Sweep {
-    fn run(
-        label: &'static str,
-        settings: Vec<Setting>,
-        networks: usize,
-        seed: u64,
-        measure: fn(Setting, u64) -> topomap::Result<Vec<f64>>,
-    ) -> Outcome<Self> {
-        let bar = common::progress(label, settings.len() as u64);
-        let mut rows = Vec::new();
-        for setting in bar.wrap_iter(settings.into_iter()) {
-            let results = ensemble(networks, seed, |seed| measure(setting, seed))?;
-            let spreads = (0..results[0].len())
-                .map(|index| Spread::of(results.iter().map(|result| result[index])));
-            rows.push((setting, spreads.collect::<Result<_, _>>()?));
-        }
-        Ok(Self(rows))
-    }
-
-    /// Prints the rows at background 0.5.
-    fn print(&self, quantities: &[usize]) {
-        let line = |cells: Vec<String>| {
-            cells
-                .iter()
-                .map(|cell| format!("{cell:>16}"))
-                .collect::<String>()
-        };
-        println!(
-            "  s  h{}",
-            line(
-                quantities
-                    .iter()
-                    .map(|&quantity| NAMES[quantity].into())
-                    .collect()
-            )
-        );
-        for (Setting { s, h, .. }, spreads) in self.0.iter().filter(|(at, _)| at.background == 0.5)
-        {
-            println!(
-                "{s:3}{h:3}{}",
-                line(
-                    quantities
-                        .iter()
-                        .map(|&quantity| format!("{:.3}", spreads[quantity]))
-                        .collect()
-                )
-            );
-        }
-    }
-
-    fn means(&self, [first, second]: [usize; 2]) -> impl Iterator<Item = String> {
-        self.0
-            .iter()
-            .map(move |(Setting { s, h, background }, spreads)| {
-                format!(
-                    "{s},{h},{background},{},{}",
-                    spreads[first].mean(),
-                    spreads[second].mean()
-                )
-            })
-    }
-
-    fn error_bars(&self, model: &str) -> impl Iterator<Item = String> {
-        self.0
-            .iter()
-            .flat_map(move |(Setting { s, h, background }, spreads)| {
-                let named = NAMES.iter().zip(spreads);
-                named.map(move |(name, at)| {
-                    format!(
-                        "{model},{s},{h},{background},{name},{},{}",
-                        at.mean(),
-                        at.deviation()
-                    )
-                })
-            })
-    }
-
-    /// One quantity at the settings to which `x` gives a place.
-    fn curve(&self, label: String, quantity: usize, x: impl Fn(&Setting) -> Option<f64>) -> Curve {
-        let points = self.0.iter().filter_map(|(setting, spreads)| {
-            Some((
-                x(setting)?,
-                spreads[quantity].mean(),
-                spreads[quantity].deviation(),
-            ))
-        });
-        (label, points.collect())
-    }
-
-    /// A curve for each pair of tuning and quantity, at background 0.5.
-    fn by_neighbourhood(&self, pairs: &[(usize, usize)]) -> Chart {
-        let curves = pairs.iter().map(|&(s, quantity)| {
-            let x = |at: &Setting| (at.s == s && at.background == 0.5).then_some(at.h as f64);
-            self.curve(format!("{}, s = {s}", NAMES[quantity]), quantity, x)
-        });
-        chart(pairs[0].1, curves).x_label("neighbourhood h")
-    }
-
-    fn by_background(&self, s: usize, quantity: usize) -> Chart {
-        let curves = [1, 0].map(|h| {
-            self.curve(format!("h = {h}"), quantity, |at| {
-                (at.s == s && at.h == h).then_some(at.background)
-            })
-        });
-        chart(quantity, curves)
-            .x_label("background activity")
-            .title(format!("{}, s = {s}", NAMES[quantity]))
-    }
-}
-
-/// A label, and points of (x, mean, deviation).
-type Curve = (String, Vec<(f64, f64, f64)>);
-
-fn chart(quantity: usize, curves: impl IntoIterator<Item = Curve>) -> Chart {
-    let mut chart = Chart::new().y_label(if [D0, D1].contains(&quantity) {
-        "least probability of error"
-    } else {
-        "bits"
-    });
-    for (index, (label, points)) in curves.into_iter().enumerate() {
-        let color = Color::category(index);
-        let line = Series::line(points.iter().map(|&(x, mean, _)| (x, mean)))
-            .color(color)
-            .label(label);
-        chart = chart
-            .series(if index == 0 { line } else { line.dashed() })
-            .series(Series::error_bars(points).color(color));
-    }
-    chart
-}
-
-/// Marks H(T) of the deterministic input on a chart of information whose x ends at `right`.
-fn with_entropy(chart: Chart, right: f64) -> Chart {
-    let line = Series::line([0.0, right].map(|x| (x, 20.0_f64.log2())));
-    chart.series(line.color(Color::GRAY).dashed().label("H(T)"))
 }
 
 /// The winner for each target in one network with b = 0.5, s = 1 and h = 1.
