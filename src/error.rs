@@ -173,6 +173,13 @@ pub enum Error {
         /// The name given.
         name: String,
     },
+    /// Two columns have the same name.
+    #[error("the name {name:?} stands for two columns")]
+    #[non_exhaustive]
+    RepeatedName {
+        /// The name.
+        name: String,
+    },
     /// A failure in a file, another process or the caller's own code. Downcast it for the details.
     #[error(transparent)]
     External(Box<dyn std::error::Error + Send + Sync>),

@@ -38,7 +38,14 @@ impl Moves {
     /// The pulls of some consecutive units, to be added to.
     #[inline]
     pub fn pulls(&mut self, first: usize, len: usize) -> &mut [f64] {
-        self.touched[first / BLOCK..(first + len).div_ceil(BLOCK)].fill(true);
+        let blocks = &mut self.touched[first / BLOCK..(first + len).div_ceil(BLOCK)];
+        // Most stretches are short, and a call to `memset` would cost more than their pulls.
+        match blocks {
+            [only] => *only = true,
+            [a, b] => (*a, *b) = (true, true),
+            [a, b, c] => (*a, *b, *c) = (true, true, true),
+            many => many.fill(true),
+        }
         &mut self.pulls[first..first + len]
     }
 

@@ -55,7 +55,9 @@ pub(crate) fn unique_names<'a>(
 }
 
 pub(super) fn repeated(name: &str) -> Error {
-    Error::external(format!("the name {name:?} stands for two columns"))
+    Error::RepeatedName {
+        name: name.to_owned(),
+    }
 }
 
 /// The place of `wanted`, or else of the one name that differs from it only in case, spaces and

@@ -8,10 +8,11 @@ use std::ops::Range;
 
 use fearless_simd::dispatch;
 use ndarray::linalg::general_mat_mul;
-use ndarray::{Array1, Array2, ArrayView1, Axis};
+use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2, Axis};
 
+use super::ledger::{Ledger, Score, slice};
 use super::stepper::{Contest, Learner, Stepper};
-use crate::codebook::{Plan, magnitude, vanishing};
+use crate::codebook::{magnitude, vanishing};
 use crate::distance::Form;
 use crate::rule::UpdateRule;
 use crate::search::Want;
@@ -38,29 +39,6 @@ pub(super) fn check_parts(size: usize, rule: &dyn UpdateRule, form: Form<'_>) ->
     Ok(())
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Score {
-    Distance,
-    Product,
-    Angle,
-}
-
-/// What is known of every unit during a block. Tables have one row per step.
-#[derive(Debug, Clone)]
-struct Ledger<T> {
-    score: Score,
-    /// w·x_t for the weights before the block; step t brings its row up to date.
-    products: Array2<T>,
-    /// w·w for the current weights.
-    norms: Array1<T>,
-    keeps: Array2<T>,
-    gains: Array2<T>,
-    /// The units that each step may have moved.
-    spans: Vec<Range<usize>>,
-    gram: Array2<T>,
-    scores: Vec<T>,
-}
-
 #[derive(Debug, Clone)]
 pub(super) struct Blocks<T> {
     stimuli: Array2<T>,
@@ -69,10 +47,6 @@ pub(super) struct Blocks<T> {
     origin: Array1<T>,
     centred: Array2<T>,
     ledger: Ledger<T>,
-}
-
-fn slice<T>(values: ArrayView1<'_, T>) -> &[T] {
-    values.to_slice().expect("rows are contiguous")
 }
 
 /// Squared lengths in this range leave room for every product that a block forms.
@@ -155,6 +129,7 @@ impl<T: Scalar> Blocks<T> {
     /// Forms the products with the old weights. Tells whether they can be trusted.
     fn open(&mut self, map: &Map<T>, len: usize) -> bool {
         let Self { origin, ledger, .. } = self;
+        let level = map.codebook.level();
         let (stimuli, mut centred) = (
             self.stimuli.slice_axis(Axis(0), (..len).into()),
             self.centred.slice_axis_mut(Axis(0), (..len).into()),
@@ -192,15 +167,13 @@ impl<T: Scalar> Blocks<T> {
             .zip(ledger.norms.axis_chunks_iter_mut(Axis(0), PANEL));
         parallel::map(
             weights.axis_chunks_iter(Axis(1), PANEL).zip(outputs),
-            |(weights, (mut products, mut norms))| {
+            |(weights, (mut products, norms))| {
                 general_mat_mul(T::one(), &centred, &weights, T::zero(), &mut products);
                 products -= &offsets;
-                norms.fill(T::zero());
-                for (row, &origin) in weights.rows().into_iter().zip(origin) {
-                    norms.zip_mut_with(&row, |norm, &weight| {
-                        *norm += (weight - origin) * (weight - origin)
-                    });
-                }
+                let norms = norms
+                    .into_slice()
+                    .expect("a panel of a vector is contiguous");
+                dispatch!(level, _ => square_offsets(weights, origin, norms));
             },
         );
         let squares = || {
@@ -254,8 +227,8 @@ impl<T: Scalar> Blocks<T> {
 
     /// Applies the whole block to the weights.
     fn close(&mut self, map: &mut Map<T>, len: usize) {
-        let ledger = &mut self.ledger;
-        dispatch!(map.codebook.level(), _ => ledger.compound(len));
+        let (level, ledger) = (map.codebook.level(), &mut self.ledger);
+        dispatch!(level, _ => ledger.compound(len));
         let (centred, gains) = (
             self.centred.slice_axis(Axis(0), (..len).into()),
             ledger.gains.slice_axis(Axis(0), (..len).into()),
@@ -277,12 +250,7 @@ impl<T: Scalar> Blocks<T> {
                     if keeps.iter().all(T::is_one) && gains.iter().all(T::is_zero) {
                         return;
                     }
-                    for (mut row, &origin) in weights.rows_mut().into_iter().zip(origin) {
-                        row.zip_mut_with(&ArrayView1::from(keeps), |weight, &keep| {
-                            let kept = keep * *weight + (T::one() - keep) * origin;
-                            *weight = if kept.abs() < floor { T::zero() } else { kept };
-                        });
-                    }
+                    dispatch!(level, _ => shrink(&mut weights, origin, keeps, floor));
                     general_mat_mul(T::one(), &centred.t(), &gains, T::one(), &mut weights);
                 },
             );
@@ -290,128 +258,33 @@ impl<T: Scalar> Blocks<T> {
     }
 }
 
-impl<T: Scalar> Ledger<T> {
-    #[inline(always)]
-    fn winner(&mut self, step: usize) -> Option<usize> {
-        let products = self
-            .products
-            .row_mut(step)
-            .into_slice()
-            .expect("rows are contiguous");
-        for (earlier, span) in self.spans[..step].iter().enumerate() {
-            let (keeps, gains) = (
-                &slice(self.keeps.row(earlier))[span.clone()],
-                &slice(self.gains.row(earlier))[span.clone()],
-            );
-            let overlap = self.gram[[earlier, step]];
-            for ((product, &keep), &gain) in products[span.clone()].iter_mut().zip(keeps).zip(gains)
-            {
-                *product = keep * *product + gain * overlap;
-            }
+/// Each unit's squared distance from `origin`, for weights laid out features × units.
+#[inline(always)]
+fn square_offsets<T: Scalar>(weights: ArrayView2<'_, T>, origin: &Array1<T>, squares: &mut [T]) {
+    squares.fill(T::zero());
+    for (feature, &origin) in origin.iter().enumerate() {
+        for (square, &weight) in squares.iter_mut().zip(slice(weights.row(feature))) {
+            *square += (weight - origin) * (weight - origin);
         }
-        let half = T::from_f64(0.5);
-        let units = self
-            .scores
-            .iter_mut()
-            .zip(&*products)
-            .zip(slice(self.norms.view()));
-        match self.score {
-            Score::Distance => {
-                units.for_each(|((score, &product), &norm)| *score = half * norm - product)
-            }
-            Score::Product => units.for_each(|((score, &product), _)| *score = -product),
-            Score::Angle => {
-                units.for_each(|((score, &product), &norm)| *score = -product / norm.sqrt())
-            }
-        }
-        let lower = |least: T, score: T| if score < least { score } else { least };
-        let (blocks, rest) = self.scores.as_chunks::<16>();
-        let mut lanes = [T::infinity(); 16];
-        for block in blocks {
-            for lane in 0..16 {
-                lanes[lane] = lower(lanes[lane], block[lane]);
-            }
-        }
-        let least = lanes.iter().chain(rest).copied().fold(T::infinity(), lower);
-        self.scores
-            .iter()
-            .position(|&score| score == least)
-            .filter(|_| least.is_finite())
     }
+}
 
-    /// Enters one step's moves. Tells whether they are of a kind that a block can hold.
-    #[inline(always)]
-    fn record(&mut self, step: usize, plan: &Plan<T>) -> bool {
-        if !plan.only_attracts() || plan.normalise && self.score == Score::Distance {
-            return false;
-        }
-        let clipped = |run: &Range<usize>| run.start..run.end.min(self.scores.len());
-        let span = plan
-            .runs
-            .first()
-            .zip(plan.runs.last())
-            .map_or(0..0, |(first, last)| clipped(&(first.start..last.end)));
-        let keeps = self
-            .keeps
-            .row_mut(step)
+/// Scales each unit about `origin` by its share in `keeps`.
+#[inline(always)]
+fn shrink<T: Scalar>(
+    weights: &mut ArrayViewMut2<'_, T>,
+    origin: &Array1<T>,
+    keeps: &[T],
+    floor: T,
+) {
+    for (feature, &origin) in origin.iter().enumerate() {
+        let row = weights
+            .row_mut(feature)
             .into_slice()
             .expect("rows are contiguous");
-        let gains = self
-            .gains
-            .row_mut(step)
-            .into_slice()
-            .expect("rows are contiguous");
-        let norms = self.norms.as_slice_mut().expect("rows are contiguous");
-        let (products, squared) = (slice(self.products.row(step)), self.gram[[step, step]]);
-        keeps[span.clone()].fill(T::one());
-        gains.fill(T::zero());
-        let (one, quarter, mut cancelled) = (T::one(), T::from_f64(0.25), false);
-        let (normalise, needs_norms) =
-            (plan.normalise, plan.normalise || self.score == Score::Angle);
-        for run in plan.runs.iter().map(clipped) {
-            let factors = keeps[run.clone()].iter_mut().zip(&mut gains[run.clone()]);
-            let inputs = plan.pulls[run.clone()].iter().zip(&products[run.clone()]);
-            for (((keep, gain), norm), (&pull, &product)) in
-                factors.zip(&mut norms[run]).zip(inputs)
-            {
-                let rest = one - pull;
-                let squares = rest * rest * *norm + pull * pull * squared;
-                let moved = squares + (pull + pull) * rest * product;
-                let rescales = normalise & (pull != T::zero());
-                let scale = if rescales { moved.sqrt().recip() } else { one };
-                cancelled |= needs_norms & (moved <= quarter * squares);
-                (*keep, *gain, *norm) = (
-                    scale * rest,
-                    scale * pull,
-                    if rescales { one } else { moved },
-                );
-            }
-        }
-        self.spans[step] = span;
-        !cancelled
-    }
-
-    /// Turns each gain into its stimulus's share of the final weights, and leaves the old weights'
-    /// share in `scores`. Shares too small to matter become zero.
-    #[inline(always)]
-    fn compound(&mut self, len: usize) {
-        let negligible = T::epsilon().powi(2);
-        let significant = |share: T| if share < negligible { T::zero() } else { share };
-        self.scores.fill(T::one());
-        for step in (0..len).rev() {
-            let span = self.spans[step].clone();
-            let gains = &mut self
-                .gains
-                .row_mut(step)
-                .into_slice()
-                .expect("rows are contiguous")[span.clone()];
-            for ((gain, &keep), later) in gains
-                .iter_mut()
-                .zip(&slice(self.keeps.row(step))[span.clone()])
-                .zip(&mut self.scores[span])
-            {
-                (*gain, *later) = (significant(*gain * *later), significant(keep * *later));
-            }
+        for (weight, &keep) in row.iter_mut().zip(keeps) {
+            let kept = keep * *weight + (T::one() - keep) * origin;
+            *weight = if kept.abs() < floor { T::zero() } else { kept };
         }
     }
 }

@@ -11,6 +11,7 @@ mod blocked;
 mod builder;
 mod checkpoint;
 mod ensemble;
+mod ledger;
 mod observer;
 mod online;
 mod smoothing;

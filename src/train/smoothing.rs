@@ -1,6 +1,6 @@
 //! From per-unit sums to new weights: each unit becomes the kernel-weighted mean of all rows.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use ndarray::{ArrayViewMut2, Axis};
 
 use super::UnitSums;
@@ -8,7 +8,8 @@ use crate::kernel::Kernel;
 use crate::lattice::Lattice;
 use crate::lattice::raster::{NearLine, Raster};
 use crate::neighbourhood::{Neighbourhoods, Stencil};
-use crate::{Result, Scalar, check, parallel};
+use crate::simd::Aligned;
+use crate::{Result, Scalar, parallel};
 
 /// Features smoothed together: one cache line of `f64` per unit.
 const GROUP: usize = 8;
@@ -156,14 +157,14 @@ struct Convolution {
 
 /// A group of smoothed features, each multiplied by a power of two.
 struct Smoothed {
-    values: Vec<f64>,
+    values: Aligned<f64>,
     scales: [f64; GROUP],
 }
 
 impl Convolution {
     /// Smooths `value(unit, lane)` for the first `lanes` of a group.
     fn of(&self, lanes: usize, value: impl Fn(usize, usize) -> f64) -> Result<Smoothed> {
-        let mut source = check::filled("the codebook", self.raster.units() * GROUP, 0.0)?;
+        let mut source = Aligned::new("the codebook", self.raster.units() * GROUP, 0.0)?;
         let mut largest = [0.0_f64; GROUP];
         for (unit, slots) in source.chunks_exact_mut(GROUP).enumerate() {
             for lane in 0..lanes {
@@ -179,25 +180,26 @@ impl Convolution {
                 .zip(scales)
                 .for_each(|(slot, scale)| *slot *= scale)
         });
-        let mut values = check::filled("the codebook", source.len(), 0.0)?;
-        self.run(&source, &mut values);
+        let mut values = Aligned::new("the codebook", source.len(), 0.0)?;
+        let mut blurred = Aligned::new("the codebook", self.raster.cols.len * GROUP, 0.0)?;
+        self.run(&source, &mut blurred, &mut values);
         Ok(Smoothed { values, scales })
     }
 
     #[inline(never)]
-    fn run(&self, source: &[f64], out: &mut [f64]) {
-        dispatch!(self.level, _ => self.scatter(source, out));
+    fn run(&self, source: &[f64], blurred: &mut [f64], out: &mut [f64]) {
+        dispatch!(self.level, simd => self.scatter(simd, source, blurred, out));
     }
 
     /// Adds each line's share to the lines near it, the farthest first. The blur along the line
     /// widens as they come nearer, which follows a round cut-off at the cost of a square one.
     #[inline(always)]
-    fn scatter(&self, source: &[f64], out: &mut [f64]) {
+    fn scatter<S: Simd>(&self, simd: S, source: &[f64], blurred: &mut [f64], out: &mut [f64]) {
         let Self {
             raster, stencil, ..
         } = self;
         let (cols, line_len) = (raster.cols.len as isize, raster.cols.len * GROUP);
-        let (mut near, mut blurred) = (Vec::<NearLine>::new(), vec![0.0; line_len]);
+        let mut near = Vec::<NearLine>::new();
         for (line, source) in source
             .chunks_exact(line_len)
             .enumerate()
@@ -228,6 +230,7 @@ impl Convolution {
                             #[inline(always)]
                             |col, shifted, len| {
                                 add_scaled(
+                                    simd,
                                     &mut blurred[col * GROUP..][..len * GROUP],
                                     weight,
                                     &source[(shifted - offset) as usize * GROUP..],
@@ -237,9 +240,10 @@ impl Convolution {
                     }
                     covered = wanted;
                     add_scaled(
+                        simd,
                         &mut out[target.line * line_len..][..line_len],
                         stencil.factor(target),
-                        &blurred,
+                        blurred,
                     );
                 }
             }
@@ -248,13 +252,14 @@ impl Convolution {
 }
 
 #[inline(always)]
-fn add_scaled(totals: &mut [f64], factor: f64, values: &[f64]) {
+fn add_scaled<S: Simd>(simd: S, totals: &mut [f64], factor: f64, values: &[f64]) {
     for (totals, values) in totals
         .as_chunks_mut::<GROUP>()
         .0
         .iter_mut()
         .zip(values.as_chunks::<GROUP>().0)
     {
-        *totals = std::array::from_fn(|lane| totals[lane] + factor * values[lane]);
+        (f64x8::from_slice(simd, totals) + f64x8::from_slice(simd, values) * factor)
+            .store_slice(totals);
     }
 }
