@@ -2,6 +2,7 @@
 
 #[path = "../examples/common/mod.rs"]
 mod common;
+mod memory;
 
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
@@ -134,10 +135,10 @@ fn stream(flags: &Flags, path: &Path) -> Outcome {
         "quantization error: {:.4}",
         QuantizationError::new(&file).measure(&map)?
     );
-    match peak_resident_bytes() {
-        Some(bytes) => println!("peak resident memory, streamed: {:.1} MB", bytes / 1e6),
-        None => println!("peak resident memory, streamed: unknown on this system"),
-    }
+    println!(
+        "peak resident memory, streamed: {:.1} MB",
+        memory::peak_megabytes()
+    );
     println!("streamed: {streamed:.3} s per epoch");
 
     let array = read_npy(path)?;
@@ -151,15 +152,6 @@ fn stream(flags: &Flags, path: &Path) -> Outcome {
         return Err("the two codebooks differ".into());
     }
     Ok(())
-}
-
-/// The most that this process has held so far, on Linux.
-fn peak_resident_bytes() -> Option<f64> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let line = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(1024.0 * line.split_whitespace().next()?.parse::<f64>().ok()?)
 }
 
 #[cfg(feature = "mpi")]

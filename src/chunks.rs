@@ -52,6 +52,15 @@ impl<'a, T: Scalar> Chunk<'a, T> {
     pub(crate) fn importance_of(&self, row: usize) -> f64 {
         self.importance.map_or(1.0, |importance| importance[row])
     }
+
+    /// The rows that have a value and some importance.
+    pub(crate) fn rows_that_count(&self) -> impl Iterator<Item = ArrayView1<'_, T>> {
+        let rows = self.rows.rows().into_iter().enumerate();
+        rows.filter(|(index, row)| {
+            self.importance_of(*index) > 0.0 && row.iter().any(|value| !value.is_nan())
+        })
+        .map(|(_, row)| row)
+    }
 }
 
 /// How the totals of several processes are merged.
@@ -245,8 +254,9 @@ pub(crate) fn together<T: Scalar, V>(data: &dyn Chunks<T>, local: Result<V>) -> 
 /// Each column's statistics over the values that are present, across all processes.
 #[derive(Debug, Clone)]
 pub(crate) struct Summary {
+    /// The rows that count.
     pub rows: usize,
-    /// The rows that this process holds.
+    /// Those of them that this process holds.
     pub own_rows: usize,
     pub mean: Vec<f64>,
     /// The population standard deviation.
@@ -270,7 +280,7 @@ impl Summary {
         let mut rows = 0;
         let local = visit(data, features, &mut |chunk| {
             check::no_infinity("data", chunk.rows)?;
-            rows += chunk.rows.nrows();
+            rows += chunk.rows_that_count().count();
             for_each_value(chunk, |column, value, importance| {
                 totals[column] += importance;
                 totals[features + column] += importance * value;

@@ -65,7 +65,7 @@ pub(crate) fn uniform_between<T: Scalar>(
 }
 
 /// Rows of the data drawn at random, all different if there are enough. A missing value is
-/// replaced by its column's mean.
+/// replaced by its column's mean, and rows with no value or no importance are never drawn.
 ///
 /// # Errors
 /// If `units` is zero or too large, or the data is empty, infinite or has a column with no value.
@@ -97,26 +97,25 @@ pub(crate) fn rows_of<T: Scalar>(
     };
     let mut wanted: Vec<(usize, usize)> = rows.into_iter().zip(0..).collect();
     wanted.sort_unstable();
-    let mut first_row = data.rows_before(summary.own_rows)?;
+    let mut wanted = wanted.into_iter().peekable();
+    let mut number = data.rows_before(summary.own_rows)?;
     let local = chunks::visit(data, data.features(), &mut |chunk| {
-        let (rows, start) = (
-            chunk.rows(),
-            wanted.partition_point(|&(row, _)| row < first_row),
-        );
-        for &(row, unit) in wanted[start..]
-            .iter()
-            .take_while(|&&(row, _)| row < first_row + rows.nrows())
-        {
-            for ((weight, value), &mean) in weights
-                .row_mut(unit)
-                .iter_mut()
-                .zip(rows.row(row - first_row))
-                .zip(&summary.mean)
-            {
-                *weight = if value.is_nan() { mean } else { value.as_f64() };
+        for values in chunk.rows_that_count() {
+            while let Some((row, unit)) = wanted.next_if(|&(row, _)| row <= number) {
+                if row == number {
+                    let filled = values
+                        .iter()
+                        .zip(&summary.mean)
+                        .map(|(value, &mean)| if value.is_nan() { mean } else { value.as_f64() });
+                    weights
+                        .row_mut(unit)
+                        .iter_mut()
+                        .zip(filled)
+                        .for_each(|(weight, value)| *weight = value);
+                }
             }
+            number += 1;
         }
-        first_row += rows.nrows();
         Ok(())
     });
     data.reduce(

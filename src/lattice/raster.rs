@@ -168,7 +168,7 @@ impl Raster {
     /// Visits each line that comes within `radius` of `line`.
     #[inline]
     pub fn near_lines(&self, line: usize, radius: f64, mut visit: impl FnMut(NearLine)) {
-        let radius = with_slack(radius);
+        let (radius, whole) = (with_slack(radius), self.cols.len as f64);
         let (layer, row) = (line / self.rows.len, line % self.rows.len);
         let row_offsets = self.rows.offsets(radius / self.row_pitch(), 0);
         for layer_offset in self.layers.offsets(radius, 0) {
@@ -181,7 +181,11 @@ impl Raster {
                 };
                 let (layers, rows) = (layer_offset.abs() as f64, row_offset.abs() as f64);
                 let reach = match self.norm {
-                    Norm::Euclidean => (radius * radius - self.across_squared(layers, rows)).sqrt(),
+                    Norm::Euclidean => match radius * radius - self.across_squared(layers, rows) {
+                        // A wide kernel covers most lines whole, and then needs no root.
+                        squared if squared >= whole * whole => whole,
+                        squared => squared.sqrt(),
+                    },
                     Norm::Chebyshev => radius,
                     Norm::Manhattan => radius - layers - rows,
                 };

@@ -218,7 +218,14 @@ impl<'a> Step<'a> {
             self.width,
             centre,
             |first, factor, weights| {
-                for (pull, weight) in moves.pulls(first, weights.len()).iter_mut().zip(weights) {
+                let (pulls, last_pulls) = moves.pulls(first, weights.len()).as_chunks_mut::<4>();
+                let (weights, last_weights) = weights.as_chunks::<4>();
+                // With four results before the first store, this vectorises whatever `fraction` has borrowed.
+                for (pulls, weights) in pulls.iter_mut().zip(weights) {
+                    *pulls =
+                        std::array::from_fn(|lane| pulls[lane] + fraction(factor * weights[lane]));
+                }
+                for (pull, weight) in last_pulls.iter_mut().zip(last_weights) {
                     *pull += fraction(factor * weight);
                 }
             },

@@ -69,7 +69,13 @@ fn the_principal_start_finds_a_planted_axis_at_any_width() {
 fn random_rows_are_distinct_and_have_no_gaps() {
     let mut rows = init::random_rows(
         4,
-        array![[0.0, 1.0], [1.0, f64::NAN], [2.0, 2.0], [3.0, 6.0]],
+        array![
+            [0.0, 1.0],
+            [f64::NAN, f64::NAN],
+            [1.0, f64::NAN],
+            [2.0, 2.0],
+            [3.0, 6.0]
+        ],
         0,
     )
     .unwrap()
