@@ -86,7 +86,7 @@ impl Stencil {
     }
 }
 
-fn radius(kernel: &dyn Kernel, width: f64) -> Result<f64> {
+pub(crate) fn radius(kernel: &dyn Kernel, width: f64) -> Result<f64> {
     let radius = kernel.radius(width);
     check::non_negative(
         "the kernel's radius",

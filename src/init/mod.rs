@@ -15,7 +15,7 @@ use crate::lattice::{self, Lattice};
 use crate::{Error, Generator, Result, Scalar, check};
 
 /// Starting weights draw from a stream of their own, so that a trainer may share their seed.
-fn generator(seed: u64) -> Generator {
+pub(crate) fn generator(seed: u64) -> Generator {
     Generator::stream(seed, u64::MAX)
 }
 

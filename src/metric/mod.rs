@@ -1,10 +1,12 @@
 //! Numbers about a map. A metric holds whatever else it needs, such as the data, so that an
 //! observer can [record](crate::train::Record) any of them during training.
 
+mod energy;
 mod errors;
 mod information;
 mod trustworthiness;
 
+pub use energy::{ElasticEnergy, Potential};
 pub use errors::{QuantizationError, TopographicError};
 pub use information::{
     ChannelCapacity, ExpectedDistortion, MutualInformation, Shares, StimulusShares, TargetModel,

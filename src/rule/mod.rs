@@ -1,5 +1,16 @@
 //! What one step of online learning does to the weights.
 //!
+//! | Rule | What sets it apart |
+//! |---|---|
+//! | [`Kohonen`] | The winner's neighbourhood moves toward the stimulus |
+//! | [`WinnerRelaxing`] | The winner also recoils, which sets the magnification exponent |
+//! | [`LocalRate`] | The rate follows the density of stimuli, to the same end |
+//! | [`ProbabilisticWinner`] | The winner is drawn at random among the near units |
+//! | [`NormalisedHebbian`] | Weights keep unit length |
+//! | [`VectorQuantization`] | Only the winner learns |
+//! | [`NeuralGas`] | Units learn by their rank in distance, not their place on the lattice |
+//! | [`ElasticNet`], [`ElasticLimit`] | Springs between adjacent units stand in for the kernel |
+//!
 //! A rule does not write weights. It reads the [`Step`] and asks for moves, which the trainer checks
 //! and then applies together, in the same vectorised pass that searches for the next winner. So
 //! every move refers to the weights before the step, and a rule works for `f32` and `f64` alike.
@@ -20,19 +31,32 @@
 //! }
 //! ```
 
+mod elastic;
 mod hebbian;
 mod kohonen;
 mod local_rate;
+mod neural_gas;
+mod probabilistic;
+mod soft;
+mod springs;
 mod step;
+mod vector_quantization;
 mod winner_relaxing;
 
 use std::fmt::Debug;
 
+pub use elastic::{ElasticLimit, ElasticNet};
 pub use hebbian::NormalisedHebbian;
 pub use kohonen::Kohonen;
 pub use local_rate::LocalRate;
+pub use neural_gas::NeuralGas;
+pub use probabilistic::ProbabilisticWinner;
+pub(crate) use soft::share_rows;
+use soft::soften;
+pub(crate) use springs::Springs;
 pub(crate) use step::Workspace;
 pub use step::{MapView, Step};
+pub use vector_quantization::VectorQuantization;
 pub use winner_relaxing::WinnerRelaxing;
 
 use crate::distance::{Distance, Euclidean};

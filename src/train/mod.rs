@@ -5,11 +5,13 @@
 //! | [`Som`] | Data in, good map out: every setting follows from the data unless given |
 //! | [`BatchTrainer`] | Kohonen's batch rule on any [`Chunks`](crate::chunks::Chunks), on all cores |
 //! | [`Trainer`] | One stimulus at a time, with any [`UpdateRule`](crate::rule::UpdateRule) |
+//! | [`ElasticTrainer`] | Durbin and Willshaw's elastic net, on a whole set of points at a time |
 
 mod batch;
 mod blocked;
 mod builder;
 mod checkpoint;
+mod elastic;
 mod ensemble;
 mod ledger;
 mod observer;
@@ -24,6 +26,7 @@ pub use builder::TrainerBuilder;
 pub use checkpoint::Checkpoint;
 #[cfg(feature = "serde")]
 pub(crate) use checkpoint::Settings;
+pub use elastic::{ElasticBuilder, ElasticTrainer};
 pub use ensemble::{Spread, ensemble};
 pub use observer::{Control, ObserveFn, Observer, Record, Stop, WeightAverage, observe_fn};
 pub use online::Trainer;

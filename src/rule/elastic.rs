@@ -1,0 +1,94 @@
+use super::{MapView, Springs, Step, UpdateRule, soften};
+use crate::{Result, check};
+
+/// Durbin and Willshaw's elastic net, one stimulus at a time:
+/// Δw_r = ε [a_r (v − w_r) + βK Σ_{r′ adjacent to r} (w_r′ − w_r)].
+///
+/// The shares a_r sum to 1, in proportion to exp(−d_r²/2K²) for the distance d_r from the stimulus.
+/// **K is the trainer's width**, here a length in the space of the stimuli, so set it; a falling
+/// width anneals the net. The kernel is not used. The shares do not underflow, however small K is.
+///
+/// A feature that the stimulus lacks gets neither term, which keeps the two in balance. A step
+/// fails if εβK times a unit's number of neighbours is above 1.
+/// [`ElasticTrainer`](crate::train::ElasticTrainer) takes a whole set of points in each step.
+///
+/// Durbin & Willshaw (1987), *An analogue approach to the travelling salesman problem using an
+/// elastic net method*.
+#[derive(Debug, Clone)]
+pub struct ElasticNet {
+    tension: f64,
+    springs: Springs,
+    odds: Vec<f64>,
+}
+
+impl ElasticNet {
+    /// The net with β = `tension`.
+    ///
+    /// # Errors
+    /// If `tension` is negative or not finite.
+    pub fn new(tension: f64) -> Result<Self> {
+        Ok(Self {
+            tension: check::non_negative("the tension", tension)?,
+            springs: Springs::default(),
+            odds: Vec::new(),
+        })
+    }
+}
+
+impl UpdateRule for ElasticNet {
+    fn update(&mut self, step: &mut Step<'_>) -> Result<()> {
+        let (rate, width, form) = (step.rate(), step.width(), step.map().distance().form());
+        step.distances(&mut self.odds);
+        let scale = rate / soften(&mut self.odds, step.winner(), width, form);
+        for (unit, &odds) in self.odds.iter().enumerate() {
+            if odds != 0.0 {
+                step.pull(unit, scale * odds)?;
+            }
+        }
+        self.springs.tighten(step, rate * self.tension * width)
+    }
+
+    fn prepare(&mut self, map: MapView<'_>) -> Result<()> {
+        self.springs = Springs::new(map.lattice())?;
+        Ok(())
+    }
+}
+
+/// The winner's attraction plus κ times the lattice Laplacian:
+/// Δw_r = ε [δ_rs (v − w_r) + κ Σ_{r′ adjacent to r} (w_r′ − w_r)].
+///
+/// This is the [`ElasticNet`] as K → 0 with βK = κ, and it treats missing values and too strong a
+/// tension in the same way. It uses neither the kernel nor the width. Its mean step descends
+/// ½⟨‖v − w_s‖²⟩ + ½κ Σ ‖w_r − w_r′‖², summed over adjacent pairs. That is the form that the
+/// [`Potential`](crate::metric::Potential) of a narrow kernel takes on a ring with one unit per
+/// stimulus (Claussen, eq. 6).
+#[derive(Debug, Clone)]
+pub struct ElasticLimit {
+    kappa: f64,
+    springs: Springs,
+}
+
+impl ElasticLimit {
+    /// The rule with κ = `kappa`.
+    ///
+    /// # Errors
+    /// If `kappa` is negative or not finite.
+    pub fn new(kappa: f64) -> Result<Self> {
+        Ok(Self {
+            kappa: check::non_negative("kappa", kappa)?,
+            springs: Springs::default(),
+        })
+    }
+}
+
+impl UpdateRule for ElasticLimit {
+    fn update(&mut self, step: &mut Step<'_>) -> Result<()> {
+        step.pull(step.winner(), step.rate())?;
+        self.springs.tighten(step, step.rate() * self.kappa)
+    }
+
+    fn prepare(&mut self, map: MapView<'_>) -> Result<()> {
+        self.springs = Springs::new(map.lattice())?;
+        Ok(())
+    }
+}
