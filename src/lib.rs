@@ -39,6 +39,8 @@ pub mod progress;
 pub mod rule;
 pub mod schedule;
 pub mod stimulus;
+#[cfg(feature = "proptest")]
+pub mod testing;
 pub mod theory;
 pub mod train;
 

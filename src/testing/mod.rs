@@ -1,0 +1,115 @@
+//! Property tests for an [`UpdateRule`]: name the [`Law`]s that it should obey, and [`check`] looks
+//! for a counterexample and shrinks it.
+//!
+//! ```
+//! use topomap::rule::{Kohonen, WinnerRelaxing};
+//! use topomap::testing::{Law, check};
+//!
+//! check(&Kohonen, &[Law::Support, Law::Contraction, Law::Rotation])?;
+//!
+//! // A relaxing winner may back away from the stimulus.
+//! let found = check(&WinnerRelaxing::new(1.0)?, &[Law::Contraction]).unwrap_err();
+//! assert_eq!(found.case().stimuli().nrows(), 1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! For a property or inputs of your own, use the strategies and [`Law::check`] in a `proptest!`.
+
+mod case;
+mod laws;
+mod strategies;
+
+use std::fmt::{self, Debug, Display};
+
+pub use case::{Case, StepParameters};
+pub use laws::Law;
+/// The version of `proptest` that the strategies belong to.
+pub use proptest;
+use proptest::strategy::{Just, Strategy};
+use proptest::test_runner::{Config, RngSeed, TestError, TestRunner};
+pub use strategies::{cases, codebooks, lattices, step_parameters, stimuli};
+
+use crate::rule::UpdateRule;
+
+/// Checks each law on 256 [`cases`], or as many as the variable `PROPTEST_CASES` says. The cases
+/// are the same on every run.
+///
+/// If [`Law::UnitLength`] is among the laws, all of them start from weights of unit length.
+///
+/// # Errors
+/// The first law that the rule breaks, with the simplest case found. An error or a panic of the
+/// rule breaks any law.
+pub fn check(rule: &dyn UpdateRule, laws: &[Law]) -> Result<(), Counterexample> {
+    let on_sphere = laws.contains(&Law::UnitLength);
+    let prepare = |case: Case| if on_sphere { case.normalised() } else { case };
+    let cases = cases().prop_map(prepare);
+    for &law in laws {
+        if let Some(mut found) = search(rule, law, &cases, Config::default().cases) {
+            // `proptest` can only cut an array short, which leaves idle rows before the guilty one.
+            let breaks = |case| search(rule, law, Just(prepare(case)), 1);
+            while let Some(smaller) = found.case.smaller().into_iter().find_map(breaks) {
+                found = smaller;
+            }
+            return Err(found);
+        }
+    }
+    Ok(())
+}
+
+fn search(
+    rule: &dyn UpdateRule,
+    law: Law,
+    strategy: impl Strategy<Value = Case>,
+    cases: u32,
+) -> Option<Counterexample> {
+    let mut runner = TestRunner::new(Config {
+        cases,
+        rng_seed: RngSeed::Fixed(0),
+        failure_persistence: None,
+        max_shrink_iters: 10_000,
+        ..Config::default()
+    });
+    match runner.run(&strategy, |case| law.check(rule, &case)).err()? {
+        TestError::Fail(reason, case) => Some(Counterexample {
+            law,
+            reason: reason.to_string(),
+            case: Box::new(case),
+        }),
+        TestError::Abort(_) => unreachable!("neither the laws nor the strategies reject"),
+    }
+}
+
+/// A law that a rule breaks, and where. Its message says how.
+#[derive(Clone)]
+pub struct Counterexample {
+    law: Law,
+    reason: String,
+    case: Box<Case>,
+}
+
+impl Counterexample {
+    /// The broken law.
+    pub fn law(&self) -> Law {
+        self.law
+    }
+
+    /// The shrunk case, on which [`Law::check`] fails again.
+    pub fn case(&self) -> &Case {
+        &self.case
+    }
+}
+
+impl Display for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n{:?}", self.reason, self.case)
+    }
+}
+
+/// The message again, as this is what a failed test prints.
+impl Debug for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Counterexample {}
