@@ -34,6 +34,8 @@ mod sompak;
 mod table;
 #[cfg(feature = "io")]
 mod text;
+#[cfg(feature = "io")]
+mod tsplib;
 
 #[cfg(feature = "io")]
 pub use self::{
@@ -41,6 +43,7 @@ pub use self::{
     esom::{EsomMatches, Origin, write_esom_classes, write_esom_u_matrix},
     npy::{NpyChunks, read_npy, write_npy},
     table::{read_table, write_table},
+    tsplib::TsplibFile,
 };
 
 #[cfg(feature = "serde")]

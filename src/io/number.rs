@@ -86,6 +86,11 @@ pub(crate) fn or_missing(text: &str, reader: &Reader) -> Result<f64, FileError> 
     if is_missing(text) || reader.is_declared_missing(text) {
         return Ok(f64::NAN);
     }
+    with_point(text)
+}
+
+/// A value that must be there, in a format whose decimal mark is the point.
+pub(crate) fn with_point(text: &str) -> Result<f64, FileError> {
     if text.contains(',') {
         return Err(FileError::not_a_number(
             text,
