@@ -1,0 +1,202 @@
+//! Each invalid parameter or input gets an error that names it.
+
+use std::fmt::Debug;
+
+use topomap::Result;
+use topomap::metric::{ElasticEnergy, Potential};
+use topomap::model::Cities;
+use topomap::ndarray::{Array2, array};
+use topomap::prelude::*;
+use topomap::rule::*;
+use topomap::schedule::from_fn;
+use topomap::train::ElasticTrainer;
+
+const NOT_FINITE: [f64; 2] = [f64::NAN, f64::INFINITY];
+const NOT_A_SIZE: [f64; 3] = [-0.1, f64::NAN, f64::INFINITY];
+
+#[track_caller]
+pub fn refused<V: Debug>(outcome: Result<V>, cause: &str) {
+    let message = outcome.expect_err(cause).to_string();
+    assert!(message.contains(cause), "{message}");
+}
+
+#[test]
+fn parameters_of_rules() -> Result<()> {
+    for lambda in [-1.001, 1.001, f64::NAN] {
+        refused(
+            WinnerRelaxing::new(lambda),
+            "between -1 and 1, as serial updates are unstable",
+        );
+    }
+    for exponent in [0.0, 0.499, 1.001, f64::NAN] {
+        refused(WinnerRelaxing::for_exponent(exponent), "exponent");
+    }
+    for power in NOT_FINITE {
+        refused(LocalRate::new(power), "power");
+    }
+    for bad in NOT_A_SIZE.into_iter().chain([0.0]) {
+        refused(LocalRate::new(0.5)?.with_scale(bad), "scale");
+        refused(LocalRate::new(0.5)?.with_dimension(bad), "dimension");
+    }
+    for bad in NOT_A_SIZE {
+        refused(ProbabilisticWinner::new(Constant(bad)), "noise");
+        refused(ElasticNet::new(bad), "tension");
+        refused(ElasticLimit::new(bad), "kappa");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_step_that_a_rule_refuses_changes_nothing() -> Result<()> {
+    let later_negative = from_fn(|at| 0.5 - at.done() as f64);
+    let rules: [(&dyn UpdateRule, &str); 3] = [
+        (&ProbabilisticWinner::new(later_negative)?, "noise"),
+        (&ElasticNet::new(1.1)?, "oscillates"),
+        (&ElasticLimit::new(1.1)?, "oscillates"),
+    ];
+    let start = array![[0.0], [1.0], [3.0]];
+    for (rule, cause) in rules {
+        let builder = Trainer::builder(Grid::chain(3)?)
+            .width(Constant(1.0))
+            .rate(Constant(0.5));
+        let mut trainer = builder.rule(rule.clone_rule()).build(&start)?;
+        refused(trainer.run(&mut Rows::in_order(&start)?), cause);
+        assert_eq!(trainer.map().weights(), start);
+    }
+    Ok(())
+}
+
+#[test]
+fn state_that_is_not_the_local_rates() -> Result<()> {
+    let build = |rule: &dyn UpdateRule| {
+        Trainer::builder(Grid::chain(2)?)
+            .rule(rule.clone_rule())
+            .build(array![[0.0], [1.0]])
+    };
+    let of_kohonen = build(&Kohonen)?.checkpoint(None);
+    refused(
+        build(&LocalRate::new(0.5)?)?.restore(&of_kohonen, None),
+        "rule state",
+    );
+    for state in [[1.0, -1.0], [1.0, 0.5], [1.0, f64::NAN]] {
+        refused(
+            build(&Posing(state)).and_then(|posing| {
+                build(&LocalRate::new(0.5)?)?.restore(&posing.checkpoint(None), None)
+            }),
+            "last win",
+        );
+    }
+    Ok(())
+}
+
+/// A rule whose checkpoint holds any state.
+#[derive(Debug, Clone)]
+struct Posing([f64; 2]);
+
+impl UpdateRule for Posing {
+    fn update(&mut self, step: &mut Step<'_>) -> Result<()> {
+        Kohonen.update(step)
+    }
+
+    fn state(&self) -> Vec<f64> {
+        self.0.into()
+    }
+}
+
+#[test]
+fn settings_of_the_elastic_trainer() -> Result<()> {
+    let (builder, start) = (
+        ElasticTrainer::builder(Grid::ring(3)?),
+        Array2::<f64>::eye(3),
+    );
+    for bad in NOT_A_SIZE {
+        refused(builder.clone().attraction(bad).build(&start), "attraction");
+        refused(builder.clone().tension(bad).build(&start), "tension");
+        refused(builder.clone().width(Constant(bad)).build(&start), "width");
+    }
+    refused(builder.clone().epochs(0).build(&start), "epochs");
+    refused(builder.clone().tension(2.6).build(&start), "oscillates");
+    refused(builder.build(Array2::<f64>::eye(2)), "units");
+    Ok(())
+}
+
+#[test]
+fn a_failed_elastic_run_changes_nothing() -> Result<()> {
+    let start = array![[0.0], [1.0], [1e308]];
+    let builder = ElasticTrainer::builder(Grid::chain(3)?).epochs(9);
+    let bad_midway = from_fn(|at| if at.done() == 4 { f64::NAN } else { 0.1 });
+    for (builder, points, cause) in [
+        (builder.clone(), array![[0.0, 1.0]], "features"),
+        (
+            builder.clone(),
+            array![[0.0], [f64::INFINITY]],
+            "row 1, column 0",
+        ),
+        (builder.clone(), array![[f64::NAN]], "empty"),
+        (builder.clone(), Array2::zeros((0, 1)), "empty"),
+        (builder.clone(), Array2::zeros((31, 1)), "points per unit"),
+        (
+            builder.clone().attraction(5.0),
+            array![[1.7e308]],
+            "diverged",
+        ),
+        (builder.width(bad_midway), array![[0.5]], "width"),
+    ] {
+        let mut net = builder.build(&start)?;
+        refused(net.run(points), cause);
+        assert_eq!(
+            (net.map().weights(), net.progress().done()),
+            (start.view(), 0)
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn energies() -> Result<()> {
+    let point = array![[0.5]];
+    for bad in NOT_A_SIZE {
+        refused(Potential::new(&point, Hard, bad), "width");
+        refused(ElasticEnergy::new(&point, bad, 2.0, 0.1), "attraction");
+        refused(ElasticEnergy::new(&point, 0.2, bad, 0.1), "tension");
+        refused(ElasticEnergy::new(&point, 0.2, 2.0, bad), "width");
+    }
+    refused(ElasticEnergy::new(&point, 0.2, 2.0, 0.0), "width");
+    let map = Map::new(Grid::chain(2)?, Euclidean, array![[0.0], [1.0]])?;
+    for (points, cause) in [
+        (array![[0.0, 1.0]], "features"),
+        (array![[0.0], [f64::INFINITY]], "row 1, column 0"),
+        (array![[f64::NAN]], "empty"),
+        (array![[1e200]], "not a finite number"),
+    ] {
+        refused(Potential::new(&points, Hard, 1.0)?.measure(&map), cause);
+        refused(
+            ElasticEnergy::new(&points, 0.2, 2.0, 0.1)?.measure(&map),
+            cause,
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn cities_and_tours() -> Result<()> {
+    refused(Cities::new(Array2::zeros((0, 2))), "empty");
+    refused(Cities::new(Array2::zeros((4, 3))), "coordinates");
+    for bad in NOT_FINITE {
+        refused(Cities::new(array![[0.0, bad]]), "row 0, column 1");
+    }
+    let cities = Cities::new(array![[0.0, 0.0], [1e308, 0.0]])?;
+    refused(cities.length(&[0]), "cities in the tour");
+    refused(cities.length(&[0, 2]), "out of range");
+    refused(cities.rounded_length(&[1, 1]), "only once");
+    refused(cities.length(&[0, 1]), "length");
+    refused(
+        cities.tour(&Map::new(Grid::chain(2)?, Euclidean, Array2::eye(2))?),
+        "Grid::ring",
+    );
+    refused(
+        cities.tour(&Map::new(Grid::ring(3)?, Euclidean, Array2::eye(3))?),
+        "features",
+    );
+    Ok(())
+}
