@@ -3,15 +3,19 @@
 
 mod energy;
 mod errors;
+mod fold;
 mod information;
+mod receptive;
 mod trustworthiness;
 
 pub use energy::{ElasticEnergy, Potential};
 pub use errors::{QuantizationError, TopographicError};
+pub use fold::{Fold, Folding};
 pub use information::{
     ChannelCapacity, ExpectedDistortion, MutualInformation, Shares, StimulusShares, TargetModel,
     TargetShares, WinnerCounts,
 };
+pub use receptive::{FieldCount, Fields, ReceptiveFields, RegionWeights, Territories};
 pub use trustworthiness::Trustworthiness;
 
 use crate::{Map, Result, Scalar};
