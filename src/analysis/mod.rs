@@ -44,7 +44,7 @@ pub use supervised::{Classifier, Regressor};
 pub use u_matrix::{expanded_u_matrix, u_matrix};
 pub use ward::Ward;
 
-use crate::lattice::Lattice;
+use crate::lattice::{Adjacency, Geometry, Lattice};
 use crate::{Result, check};
 
 /// Each pair of neighbours once, the lower index first.
@@ -55,4 +55,12 @@ pub(crate) fn edges(lattice: &dyn Lattice) -> Result<Vec<(usize, usize)>> {
         .filter(|(a, b)| a < b)
         .map(|(a, b)| Ok((a, check::index("neighbour", b, units)?)))
         .collect()
+}
+
+/// The [`edges`] without a grid's diagonals.
+pub(crate) fn side_edges(lattice: &dyn Lattice) -> Result<Vec<(usize, usize)>> {
+    match lattice.geometry() {
+        Geometry::Grid(grid) => edges(&grid.clone().with_adjacency(Adjacency::Sides)),
+        _ => edges(lattice),
+    }
 }

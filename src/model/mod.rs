@@ -1,7 +1,13 @@
 //! The papers' sensory worlds, as sources of stimuli.
 
 pub mod colliculus;
+mod inhibition;
+mod markov;
+mod microphones;
 pub mod skin;
 mod tour;
 
+pub use inhibition::LateralInhibition;
+pub use markov::{Islands, MarkovProcess};
+pub use microphones::Microphones;
 pub use tour::Cities;

@@ -6,9 +6,9 @@ use ndarray::Array2;
 
 use super::series::Shape;
 use super::{Chart, Color, Point, Series};
-use crate::analysis::edges;
+use crate::analysis::{edges, side_edges};
+use crate::lattice::Lattice;
 use crate::lattice::raster::Raster;
-use crate::lattice::{Adjacency, Geometry, Lattice};
 use crate::{Error, Result, check};
 
 impl Chart {
@@ -109,10 +109,7 @@ impl Series {
     ) -> Result<Self> {
         let points: Vec<Point> = points.into_iter().collect();
         check::count("points for the units", lattice.units(), points.len())?;
-        let mut edges = match lattice.geometry() {
-            Geometry::Grid(grid) => edges(&grid.clone().with_adjacency(Adjacency::Sides))?,
-            _ => edges(lattice)?,
-        };
+        let mut edges = side_edges(lattice)?;
         // Edges along one line of the lattice follow each other, and so are drawn as one line.
         edges.sort_unstable_by_key(|&(a, b)| (b - a, a % (b - a), a));
         Ok(Self::segments(
