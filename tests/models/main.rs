@@ -1,0 +1,7 @@
+//! The models of Ritter, Martinetz & Schulten's chapter 4, and their results.
+
+mod inhibition;
+mod markov;
+mod microphones;
+mod peano;
+mod refusals;
