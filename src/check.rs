@@ -34,6 +34,15 @@ pub(crate) fn fraction(name: &'static str, value: f64) -> Result<f64> {
     that(name, value, (0.0..=1.0).contains(&value), "between 0 and 1")
 }
 
+/// Passes a result that has not left the range of `f64`.
+pub(crate) fn representable(what: &'static str, value: f64) -> Result<f64> {
+    if value.is_finite() {
+        Ok(value)
+    } else {
+        Err(Error::Overflow { what })
+    }
+}
+
 pub(crate) fn at_least_one(name: &'static str, count: usize) -> Result<usize> {
     if count == 0 {
         Err(Error::invalid(name, 0.0, "at least 1"))

@@ -45,7 +45,7 @@ impl Side {
     }
 
     #[inline]
-    fn shifted(self, at: usize, offset: isize) -> Option<usize> {
+    pub fn shifted(self, at: usize, offset: isize) -> Option<usize> {
         let (len, place) = (self.len as isize, at as isize + offset);
         if (0..len).contains(&place) {
             Some(place as usize)
@@ -109,6 +109,21 @@ impl Raster {
 
     pub fn units(&self) -> usize {
         self.lines() * self.cols.len
+    }
+
+    /// The axes that have more than one unit, each with its step in unit numbers.
+    pub fn long_axes(self) -> Vec<(Side, usize)> {
+        let axes = [
+            (self.cols, 1),
+            (self.rows, self.cols.len),
+            (self.layers, self.rows.len * self.cols.len),
+        ];
+        axes.into_iter().filter(|(side, _)| side.len > 1).collect()
+    }
+
+    /// Whether the units form one open line, in the order of their numbers.
+    pub fn is_chain(self) -> bool {
+        matches!(self.long_axes()[..], [] | [(Side { wraps: false, .. }, _)])
     }
 
     pub fn row_pitch(&self) -> f64 {

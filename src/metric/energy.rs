@@ -79,7 +79,7 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for Potential<C> {
             Ok(())
         });
         let [sum, mass] = totals(&self.stimuli, local, [sum, mass])?;
-        finite("the potential", 0.5 * sum / mass)
+        check::representable("the potential", 0.5 * sum / mass)
     }
 }
 
@@ -137,7 +137,7 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for ElasticEnergy<C> {
                 stretch += squared_distance(codebook.unit(unit), codebook.unit(other));
             }
         }
-        finite(
+        check::representable(
             "the elastic energy",
             self.attraction * mismatch + 0.5 * self.tension * stretch,
         )
@@ -158,15 +158,8 @@ fn totals<T: Scalar>(
     mut totals: [f64; 2],
 ) -> Result<[f64; 2]> {
     data.reduce(local, &mut totals, Reduction::Sum)?;
-    match finite("the rows' total importance", totals[1])? {
+    match check::representable("the rows' total importance", totals[1])? {
         0.0 => Err(Error::Empty { what: "the data" }),
         _ => Ok(totals),
     }
-}
-
-fn finite(what: &'static str, value: f64) -> Result<f64> {
-    value
-        .is_finite()
-        .then_some(value)
-        .ok_or(Error::Overflow { what })
 }

@@ -8,7 +8,8 @@ mod shares;
 use ndarray::Array2;
 
 pub use counts::{TargetModel, WinnerCounts};
-pub use shares::{Shares, StimulusShares, TargetShares};
+pub(super) use shares::win_frequencies;
+pub use shares::{Shares, StimulusShares, TargetShares, WinnerEntropy};
 
 use super::Metric;
 use crate::info::{Bits, Capacity, Counts, RateDistortion};

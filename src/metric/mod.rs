@@ -1,10 +1,20 @@
 //! Numbers about a map. A metric holds whatever else it needs, such as the data, so that an
 //! observer can [record](crate::train::Record) any of them during training.
+//!
+//! | Question | Metrics |
+//! |---|---|
+//! | Does it fit the data? | [`QuantizationError`], [`Potential`], [`ElasticEnergy`] |
+//! | Does it keep neighbours together? | [`TopographicError`], [`Trustworthiness`], [`TopographicProduct`], [`Orderedness`], [`Fold`] |
+//! | Where does it spend its units? | [`LocalMagnification`], [`MagnificationExponent`] |
+//! | What does the winner tell? | [`WinnerEntropy`], [`MutualInformation`], [`ChannelCapacity`], [`ExpectedDistortion`], [`StimulusShares`], [`TargetShares`] |
+//! | What does a unit respond to? | [`ReceptiveFields`], [`RegionWeights`], [`FieldCount`] |
 
 mod energy;
 mod errors;
 mod fold;
 mod information;
+mod magnification;
+mod order;
 mod receptive;
 mod trustworthiness;
 
@@ -13,8 +23,12 @@ pub use errors::{QuantizationError, TopographicError};
 pub use fold::{Fold, Folding};
 pub use information::{
     ChannelCapacity, ExpectedDistortion, MutualInformation, Shares, StimulusShares, TargetModel,
-    TargetShares, WinnerCounts,
+    TargetShares, WinnerCounts, WinnerEntropy,
 };
+pub use magnification::{
+    Exponent, KnownDensity, LocalMagnification, MagnificationExponent, SampledDensity,
+};
+pub use order::{Orderedness, TopographicProduct};
 pub use receptive::{FieldCount, Fields, ReceptiveFields, RegionWeights, Territories};
 pub use trustworthiness::Trustworthiness;
 

@@ -1,7 +1,9 @@
 //! The papers' sensory worlds, as sources of stimuli.
 
+pub mod bat;
 pub mod colliculus;
 mod inhibition;
+pub mod magnification;
 mod markov;
 mod microphones;
 pub mod skin;

@@ -1,4 +1,5 @@
 use super::{Kohonen, Step, UpdateRule};
+use crate::theory::stable_lambda;
 use crate::{Result, check};
 
 /// The generalised winner-relaxing rule:
@@ -37,13 +38,9 @@ impl WinnerRelaxing {
     /// # Errors
     /// Unless −1 ≤ `lambda` ≤ 1. Outside that range the map loses its order or diverges.
     pub fn new(lambda: f64) -> Result<Self> {
-        check::that(
-            "lambda",
-            lambda,
-            lambda.abs() <= 1.0,
-            "between -1 and 1, as serial updates are unstable beyond",
-        )?;
-        Ok(Self { lambda })
+        Ok(Self {
+            lambda: stable_lambda(lambda)?,
+        })
     }
 
     /// The rule that gives this magnification exponent on a chain with a wide kernel.

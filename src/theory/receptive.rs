@@ -1,6 +1,6 @@
 //! The size of receptive fields.
 
-use crate::{Error, Result, check};
+use crate::{Result, check};
 
 /// The mean square radius G = Γ + σ²/M at which a receptive field settles in an ordered map
 /// (Obermayer, Ritter & Schulten 1990, eq. 15). Edges make it fail for large fields.
@@ -22,11 +22,5 @@ pub fn receptive_field_size(stimulus: f64, kernel: f64, magnification: f64) -> R
     let size = check::non_negative("the stimulus's mean square radius", stimulus)?
         + check::non_negative("the kernel's mean square radius", kernel)?
             / check::positive("the magnification", magnification)?;
-    if size.is_finite() {
-        Ok(size)
-    } else {
-        Err(Error::Overflow {
-            what: "the size of the receptive field",
-        })
-    }
+    check::representable("the size of the receptive field", size)
 }

@@ -16,6 +16,7 @@ mod ensemble;
 mod ledger;
 mod observer;
 mod online;
+mod ordering;
 mod smoothing;
 mod som;
 mod stepper;
@@ -30,6 +31,7 @@ pub use elastic::{ElasticBuilder, ElasticTrainer};
 pub use ensemble::{Spread, ensemble};
 pub use observer::{Control, ObserveFn, Observer, Record, Stop, WeightAverage, observe_fn};
 pub use online::Trainer;
+pub use ordering::OrderingTime;
 pub use som::{Som, Start};
 pub use sums::UnitSums;
 

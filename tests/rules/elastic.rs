@@ -8,6 +8,7 @@ use topomap::metric::ElasticEnergy;
 use topomap::ndarray::{Array1, Array2, array};
 use topomap::prelude::*;
 use topomap::rule::ElasticNet;
+use topomap::theory::ElasticLaw;
 use topomap::train::ElasticTrainer;
 
 use crate::common::assert_near;
@@ -174,13 +175,16 @@ fn settle_on_the_circle(kappa: f64) -> Result<Array1<f64>> {
 #[test]
 fn on_a_circle_the_magnification_follows_the_elastic_law() -> Result<()> {
     for kappa in [0.008, 0.08, 0.8] {
-        let places = settle_on_the_circle(kappa)?;
+        let (places, law) = (settle_on_the_circle(kappa)?, ElasticLaw::new(kappa, WIDTH)?);
         let spacings = Array1::from_iter(
             (0..UNITS as isize)
                 .map(|unit| (unrolled(&places, unit + 1) - unrolled(&places, unit - 1)) / 2.0),
         );
-        let constants =
-            places.mapv(density) * &spacings + spacings.pow2() * kappa / (2.0 * WIDTH * WIDTH);
+        let constants = places
+            .iter()
+            .zip(&spacings)
+            .map(|(&v, &spacing)| law.invariant(density(v), spacing))
+            .collect::<Result<Array1<f64>>>()?;
         let worst = (&constants / constants.mean().unwrap() - 1.0)
             .fold(0.0, |worst, error| error.abs().max(worst));
         println!(

@@ -1,6 +1,7 @@
 //! The information density that best explains measured areas and thresholds.
 
-use super::{Significance, ThresholdCurve, representable};
+use super::{Significance, ThresholdCurve};
+use crate::check::representable;
 use crate::info::Nats;
 use crate::numeric::calculus::root;
 use crate::{Error, Result, check};

@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView2, AsArray, Ix2};
 
-use super::representable;
+use crate::check::representable;
 use crate::info::{Bits, Nats};
 use crate::{Error, Result, check};
 

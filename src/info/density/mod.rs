@@ -30,14 +30,3 @@ pub use gaussian::{
 };
 pub use significance::Significance;
 pub use threshold::{ThresholdCurve, period_threshold, threshold_bound};
-
-use crate::{Error, Result};
-
-/// Passes a result that has not left the range of `f64`.
-fn representable(what: &'static str, value: f64) -> Result<f64> {
-    if value.is_finite() {
-        Ok(value)
-    } else {
-        Err(Error::Overflow { what })
-    }
-}

@@ -1,6 +1,6 @@
 //! Behavioural thresholds from information and cortical area.
 
-use super::representable;
+use crate::check::representable;
 use crate::info::{Bits, Nats};
 use crate::{Result, check};
 

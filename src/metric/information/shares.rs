@@ -65,21 +65,7 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for StimulusShares<C> {
     type Output = Shares;
 
     fn measure(&self, map: &Map<T>) -> Result<Shares> {
-        map.agree(&self.data)?;
-        let mut wins = vec![0.0; map.units()];
-        let local = map.search(&self.data, Want::Winner, &mut |chunk, rankings| {
-            for (row, ranking) in rankings.iter().enumerate() {
-                if let Some(unit) = ranking.unit(0) {
-                    wins[unit] += chunk.importance_of(row);
-                }
-            }
-            Ok(())
-        });
-        self.data.reduce(local, &mut wins, Reduction::Sum)?;
-        if wins.iter().all(|&wins| wins == 0.0) {
-            return Err(Error::Empty { what: "the data" });
-        }
-        let frequencies = Probabilities::from_weights(wins)?;
+        let frequencies = win_frequencies(map, &self.data)?;
         Ok(Shares {
             by_unit: frequencies
                 .as_slice()
@@ -88,6 +74,50 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for StimulusShares<C> {
                 .collect(),
         })
     }
+}
+
+/// The entropy of the winner over some rows: log₂ N if all N units win equally often, which is the
+/// most that a noiseless map can transmit. It is the [total](Shares::total) of [`StimulusShares`].
+#[derive(Debug, Clone, Copy)]
+pub struct WinnerEntropy<C> {
+    data: C,
+}
+
+impl<C> WinnerEntropy<C> {
+    /// Over an array, a reference to one, or any other [`Chunks`].
+    pub fn new(data: C) -> Self {
+        Self { data }
+    }
+}
+
+impl<T: Scalar, C: Chunks<T>> Metric<T> for WinnerEntropy<C> {
+    type Output = Bits;
+
+    fn measure(&self, map: &Map<T>) -> Result<Bits> {
+        Ok(win_frequencies(map, &self.data)?.entropy())
+    }
+}
+
+/// Each unit's share of the wins, with rows counted by their importance.
+pub(in crate::metric) fn win_frequencies<T: Scalar>(
+    map: &Map<T>,
+    data: &dyn Chunks<T>,
+) -> Result<Probabilities> {
+    map.agree(data)?;
+    let mut wins = vec![0.0; map.units()];
+    let local = map.search(data, Want::Winner, &mut |chunk, rankings| {
+        for (row, ranking) in rankings.iter().enumerate() {
+            if let Some(unit) = ranking.unit(0) {
+                wins[unit] += chunk.importance_of(row);
+            }
+        }
+        Ok(())
+    });
+    data.reduce(local, &mut wins, Reduction::Sum)?;
+    if wins.iter().all(|&wins| wins == 0.0) {
+        return Err(Error::Empty { what: "the data" });
+    }
+    Probabilities::from_weights(wins)
 }
 
 /// The [`Shares`] of the information about the target, by
