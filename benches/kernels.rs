@@ -62,27 +62,20 @@ fn search(criterion: &mut Criterion) {
 
 fn smoothing(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("smoothing");
-    let cases: [(&str, Box<dyn Lattice>, Box<dyn Kernel>); 4] = [
+    let sheet = || Box::new(Grid::sheet(100, 100).unwrap()) as Box<dyn Lattice>;
+    let cases = [
         (
             "sheet",
-            Box::new(Grid::sheet(100, 100).unwrap()),
-            Box::new(Gaussian::uncut()),
+            sheet(),
+            Box::new(Gaussian::uncut()) as Box<dyn Kernel>,
         ),
         (
             "hex-torus",
             Box::new(Hex::torus(100, 100).unwrap()),
             Box::new(Gaussian::uncut()),
         ),
-        (
-            "hard",
-            Box::new(Grid::sheet(100, 100).unwrap()),
-            Box::new(Hard),
-        ),
-        (
-            "triangular",
-            Box::new(Grid::sheet(100, 100).unwrap()),
-            Box::new(Triangular),
-        ),
+        ("hard", sheet(), Box::new(Hard)),
+        ("triangular", sheet(), Box::new(Triangular)),
     ];
     for (name, lattice, kernel) in cases {
         let mut trainer = BatchTrainer::builder(lattice)

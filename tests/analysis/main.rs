@@ -20,6 +20,7 @@ mod u_matrix;
 
 use std::sync::Arc;
 
+use common::assert_refused;
 use topomap::ndarray::{Array2, Axis, arr1};
 use topomap::prelude::*;
 
@@ -56,10 +57,4 @@ fn random_map(kind: usize, seed: u64) -> Map {
         _ => Arc::new(Chebyshev),
     };
     Map::new(lattice.clone(), distance, noise(lattice.units(), 3, seed)).unwrap()
-}
-
-#[track_caller]
-fn assert_refused<V: std::fmt::Debug>(outcome: topomap::Result<V>, cause: &str) {
-    let message = outcome.unwrap_err().to_string();
-    assert!(message.contains(cause), "{message}");
 }

@@ -40,3 +40,10 @@ pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
         "{found} is not within {tolerance} of {expected}"
     );
 }
+
+/// Asserts that a call failed, with a message that names `cause`.
+#[track_caller]
+pub fn assert_refused(outcome: topomap::Result<impl std::fmt::Debug>, cause: &str) {
+    let message = outcome.expect_err(cause).to_string();
+    assert!(message.contains(cause), "{message:?} lacks {cause:?}");
+}

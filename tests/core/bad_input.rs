@@ -1,75 +1,65 @@
-use std::fmt::Debug;
-
 use topomap::chunks::Chunk;
 use topomap::ndarray::{Array2, array};
 use topomap::prelude::*;
 use topomap::rule::Step;
 use topomap::{Error, Result, schedule};
 
+use crate::common::assert_refused;
 use crate::{chain_map, column, noise};
-
-#[track_caller]
-fn assert_names<V: Debug>(outcome: Result<V>, cause: &str) {
-    let message = outcome.unwrap_err().to_string();
-    assert!(
-        message.contains(cause),
-        "{message:?} does not name {cause:?}"
-    );
-}
 
 #[test]
 fn every_parameter_refuses_nan_infinity_and_negatives() {
     let (chain, start) = (|| Grid::chain(2).unwrap(), column(&[0.0, 1.0]));
     for bad in [f64::NAN, f64::INFINITY, -1.0] {
-        assert_names(Gaussian::with_cutoff(bad), "cut-off");
-        assert_names(MexicanHat::with_cutoff(bad), "cut-off");
-        assert_names(KappaExpansion::width_for(bad), "kappa");
-        assert_names(Linear::new(bad, 1.0), "first");
-        assert_names(Linear::new(1.0, bad), "last");
-        assert_names(Geometric::new(bad, 1.0), "first");
-        assert_names(Geometric::new(1.0, bad), "last");
-        assert_names(InverseTime::new(bad, 1.0), "first");
-        assert_names(InverseTime::new(1.0, bad), "speed");
-        assert_names(GaussianDecay::new(bad, 1.0, 1.0), "first");
-        assert_names(GaussianDecay::new(1.0, bad, 1.0), "floor");
-        assert_names(GaussianDecay::new(1.0, 1.0, bad), "speed");
-        assert_names(WeightedEuclidean::new([1.0, bad]), "factor");
-        assert_names(init::uniform(2, 2, 0.0..bad, 0), "range");
-        assert_names(
+        assert_refused(Gaussian::with_cutoff(bad), "cut-off");
+        assert_refused(MexicanHat::with_cutoff(bad), "cut-off");
+        assert_refused(KappaExpansion::width_for(bad), "kappa");
+        assert_refused(Linear::new(bad, 1.0), "first");
+        assert_refused(Linear::new(1.0, bad), "last");
+        assert_refused(Geometric::new(bad, 1.0), "first");
+        assert_refused(Geometric::new(1.0, bad), "last");
+        assert_refused(InverseTime::new(bad, 1.0), "first");
+        assert_refused(InverseTime::new(1.0, bad), "speed");
+        assert_refused(GaussianDecay::new(bad, 1.0, 1.0), "first");
+        assert_refused(GaussianDecay::new(1.0, bad, 1.0), "floor");
+        assert_refused(GaussianDecay::new(1.0, 1.0, bad), "speed");
+        assert_refused(WeightedEuclidean::new([1.0, bad]), "factor");
+        assert_refused(init::uniform(2, 2, 0.0..bad, 0), "range");
+        assert_refused(
             Chunk::new(&start).with_importance(&[1.0, bad]),
             "importance",
         );
-        assert_names(
+        assert_refused(
             Trainer::builder(chain()).rate(Constant(bad)).build(&start),
             "rate",
         );
-        assert_names(
+        assert_refused(
             Trainer::builder(chain()).width(Constant(bad)).build(&start),
             "width",
         );
-        assert_names(
+        assert_refused(
             BatchTrainer::builder(chain())
                 .width(Constant(bad))
                 .build(&start),
             "width",
         );
-        assert_names(
+        assert_refused(
             BatchTrainer::builder(chain())
                 .until_converged(bad, 50)
                 .build(&start),
             "tolerance",
         );
     }
-    assert_names(Trainer::builder(chain()).steps(0).build(&start), "steps");
-    assert_names(
+    assert_refused(Trainer::builder(chain()).steps(0).build(&start), "steps");
+    assert_refused(
         Trainer::builder(chain()).blocked(0).build(&start),
         "block size",
     );
-    assert_names(
+    assert_refused(
         BatchTrainer::builder(chain()).epochs(0).build(&start),
         "epochs",
     );
-    assert_names(Som::new().epochs(0).fit(&start), "epochs");
+    assert_refused(Som::new().epochs(0).fit(&start), "epochs");
 }
 
 #[test]
@@ -81,7 +71,7 @@ fn sizes_of_zero_or_beyond_memory_are_refused() {
         Graph::new(2, [(0, 2)]),
         Err(Error::OutOfRange { index: 2, .. })
     ));
-    assert_names(Grid::new(&[2; 4], &[false; 4]), "axes");
+    assert_refused(Grid::new(&[2; 4], &[false; 4]), "axes");
     assert!(matches!(
         Grid::sheet(usize::MAX, 2),
         Err(Error::TooLarge { .. })
@@ -108,9 +98,9 @@ fn bad_data_is_named_by_row_and_column() {
         let mut data = noise(rows, 3, 1);
         data[[rows - 1, 2]] = f64::NEG_INFINITY;
         let place = format!("row {}, column 2", rows - 1);
-        assert_names(map.winners(&data), &place);
-        assert_names(Som::new().fit(&data), &place);
-        assert_names(Rows::shuffled(&data), &place);
+        assert_refused(map.winners(&data), &place);
+        assert_refused(Som::new().fit(&data), &place);
+        assert_refused(Rows::shuffled(&data), &place);
         data.row_mut(rows - 2).fill(0.0);
         assert!(
             matches!(map.winners(&data), Err(Error::ZeroVector { row, .. }) if row == rows - 2)
@@ -151,16 +141,16 @@ fn bad_data_is_named_by_row_and_column() {
 #[test]
 fn parts_that_do_not_fit_are_refused() {
     let chain = || Grid::chain(2).unwrap();
-    assert_names(Map::new(chain(), Euclidean, column(&[0.0])), "units");
-    assert_names(
+    assert_refused(Map::new(chain(), Euclidean, column(&[0.0])), "units");
+    assert_refused(
         Map::new(chain(), Euclidean, column(&[0.0, f64::NAN])),
         "row 1, column 0",
     );
-    assert_names(
+    assert_refused(
         Map::new(chain(), Cosine, column(&[1.0, 0.0])),
         "row 1 of the weights is zero",
     );
-    assert_names(
+    assert_refused(
         Map::new(
             chain(),
             WeightedEuclidean::new([1.0, 1.0]).unwrap(),
@@ -168,30 +158,30 @@ fn parts_that_do_not_fit_are_refused() {
         ),
         "factors",
     );
-    assert_names(
+    assert_refused(
         init::unit_length(column(&[1.0, 0.0])),
         "row 1 of the weights is zero",
     );
-    assert_names(
+    assert_refused(
         Trainer::builder(chain())
             .rule(NormalisedHebbian)
             .build(column(&[1.0, 2.0])),
         "unit_length",
     );
-    assert_names(
+    assert_refused(
         Trainer::builder(chain())
             .distance(Manhattan)
             .blocked(8)
             .build(column(&[0.0, 1.0])),
         "distance",
     );
-    assert_names(
+    assert_refused(
         BatchTrainer::builder(chain())
             .distance(Manhattan)
             .build(column(&[0.0, 1.0])),
         "train online",
     );
-    assert_names(
+    assert_refused(
         init::principal_components(&Graph::new(2, []).unwrap(), column(&[0.0, 1.0])),
         "positions",
     );
@@ -212,10 +202,10 @@ fn a_failed_call_leaves_the_trainer_as_it_was() {
         );
         trainer.run_steps(&mut rows, 8).unwrap();
         let before = trainer.checkpoint(Some(&rows));
-        assert_names(trainer.run(&mut rows), "row 40");
-        assert_names(trainer.step(&[1.0, f64::INFINITY]), "column 1");
-        assert_names(trainer.step(&[1.0]), "features");
-        assert_names(
+        assert_refused(trainer.run(&mut rows), "row 40");
+        assert_refused(trainer.step(&[1.0, f64::INFINITY]), "column 1");
+        assert_refused(trainer.step(&[1.0]), "features");
+        assert_refused(
             trainer.run_observed(
                 &mut rows,
                 &mut [&mut Record::new(QuantizationError::new(&good), 0)],
@@ -230,8 +220,8 @@ fn a_failed_call_leaves_the_trainer_as_it_was() {
         .build(&start)
         .unwrap();
     let before = trainer.checkpoint();
-    assert_names(trainer.run(&good), "width");
-    assert_names(trainer.run(Array2::from_elem((4, 2), f64::NAN)), "empty");
+    assert_refused(trainer.run(&good), "width");
+    assert_refused(trainer.run(Array2::from_elem((4, 2), f64::NAN)), "empty");
     assert_eq!(trainer.checkpoint(), before);
 }
 
@@ -267,7 +257,7 @@ fn a_diverging_or_broken_rule_stops_with_finite_weights() {
             .rule(rule)
             .build(array![[0.0_f32], [2.0]])
             .unwrap();
-        assert_names(
+        assert_refused(
             (0..1000).try_for_each(|_| trainer.step(&[1.0]).map(drop)),
             cause,
         );

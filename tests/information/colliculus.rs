@@ -8,8 +8,8 @@ use topomap::model::colliculus::{BinomialInput, DeterministicInput, WinnerTable}
 use topomap::ndarray::array;
 use topomap::prelude::*;
 
+use crate::common::assert_refused;
 use crate::common::{assert_near, seeded};
-use crate::refusals::refused;
 
 fn stimulus(model: &impl TargetModel, target: usize, seed: u64) -> Vec<f64> {
     let mut stimulus = vec![0.0; model.stimulus_len()];
@@ -118,9 +118,9 @@ fn the_published_table_has_one_fracture() {
     assert_eq!(table.idle_units(), [1, 3, 5, 9, 11, 13, 15, 17, 21, 23, 28]);
     let (targets, units) = (Grid::chain(20).unwrap(), Grid::chain(30).unwrap());
     assert_eq!(table.fractures(&targets, &units, 2.0).unwrap(), [(9, 10)]);
-    refused(table.fractures(&units, &units, 2.0), "targets");
-    refused(table.fractures(&targets, &targets, 2.0), "units");
-    refused(table.fractures(&targets, &units, f64::NAN), "longest step");
+    assert_refused(table.fractures(&units, &units, 2.0), "targets");
+    assert_refused(table.fractures(&targets, &targets, 2.0), "units");
+    assert_refused(table.fractures(&targets, &units, f64::NAN), "longest step");
 }
 
 #[test]
@@ -131,7 +131,7 @@ fn the_most_frequent_winner_stands_for_a_target() {
         (table.winners(), table.idle_units()),
         (&[2, 1][..], &[3][..])
     );
-    refused(
+    assert_refused(
         WinnerTable::new(&Counts::new(&array![[1], [0]]).unwrap()),
         "no sample",
     );
@@ -144,25 +144,25 @@ fn bad_parameters_are_refused() {
         BinomialInput::new(2, 1, 0.5).unwrap(),
     );
     for bad in [-1.0, f64::NAN] {
-        refused(DeterministicInput::new(4, 1, bad), "background");
-        refused(chain.clone().with_driven(bad), "driven");
-        refused(BinomialInput::new(2, 1, bad), "background");
-        refused(sheet.clone().with_driven(bad), "driven");
-        refused(sheet.clone().with_bias(bad), "bias");
+        assert_refused(DeterministicInput::new(4, 1, bad), "background");
+        assert_refused(chain.clone().with_driven(bad), "driven");
+        assert_refused(BinomialInput::new(2, 1, bad), "background");
+        assert_refused(sheet.clone().with_driven(bad), "driven");
+        assert_refused(sheet.clone().with_bias(bad), "bias");
     }
     for size in [0, usize::MAX] {
-        refused(DeterministicInput::new(size, 1, 0.5), "lattice");
-        refused(BinomialInput::new(size, 1, 0.5), "lattice");
-        refused(chain.trainer(size, 1, 0), "lattice");
-        refused(sheet.trainer(size, 1, 0), "lattice");
-        refused(sheet.clone().with_components(size), "components");
+        assert_refused(DeterministicInput::new(size, 1, 0.5), "lattice");
+        assert_refused(BinomialInput::new(size, 1, 0.5), "lattice");
+        assert_refused(chain.trainer(size, 1, 0), "lattice");
+        assert_refused(sheet.trainer(size, 1, 0), "lattice");
+        assert_refused(sheet.clone().with_components(size), "components");
     }
     for model in [&chain as &dyn TargetModel, &sheet] {
-        refused(
+        assert_refused(
             model.present(4, &mut Generator::new(0), &mut [0.0; 4]),
             "target 4",
         );
-        refused(
+        assert_refused(
             model.present(0, &mut Generator::new(0), &mut [0.0; 3]),
             "features",
         );

@@ -4,8 +4,8 @@ use topomap::Error;
 use topomap::model::colliculus::BinomialInput;
 use topomap::train::{Spread, ensemble};
 
+use crate::common::assert_refused;
 use crate::common::{assert_near, on_threads};
-use crate::refusals::refused;
 
 #[test]
 fn networks_are_the_same_on_any_number_of_threads() {
@@ -30,12 +30,12 @@ fn ensembles_extend_but_do_not_overlap() {
 #[test]
 fn the_first_failure_is_reported() {
     let first = ensemble(1, 0, Ok).unwrap()[0];
-    refused(
+    assert_refused(
         ensemble::<()>(9, 0, |seed| Err(Error::external(seed.to_string()))),
         &first.to_string(),
     );
-    refused(ensemble(0, 0, Ok), "members");
-    refused(ensemble(usize::MAX, 0, Ok), "too large");
+    assert_refused(ensemble(0, 0, Ok), "members");
+    assert_refused(ensemble(usize::MAX, 0, Ok), "too large");
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn a_spread_uses_the_sample_deviation() {
         assert_near(spread.standard_error() / scale, 2.0 / 3.0_f64.sqrt(), 1e-14);
     }
     assert_eq!(format!("{:.1}", Spread::of([0.1; 7]).unwrap()), "0.1 ± 0.0");
-    refused(Spread::of([1.0]), "at least 2");
-    refused(Spread::of([1.0, f64::NAN]), "a measurement");
-    refused(Spread::of([f64::MAX, f64::MIN]), "not a finite");
+    assert_refused(Spread::of([1.0]), "at least 2");
+    assert_refused(Spread::of([1.0, f64::NAN]), "a measurement");
+    assert_refused(Spread::of([f64::MAX, f64::MIN]), "not a finite");
 }

@@ -11,8 +11,8 @@ use topomap::prelude::*;
 use topomap::rand::RngExt;
 use topomap::rule::WinnerRelaxing;
 
+use crate::common::assert_refused;
 use crate::common::{assert_near, on_threads, seeded};
-use crate::refusals::refused;
 
 fn chain(weights: &[f64]) -> Map {
     let weights = Array2::from_shape_vec((weights.len(), 1), weights.to_vec()).unwrap();
@@ -225,32 +225,32 @@ fn the_infomax_rule_spreads_information_more_evenly_than_kohonens() {
 #[test]
 fn bad_input_is_refused() {
     let (map, rows) = (chain(&[0.0, 1.0]), array![[0.0], [0.1]]);
-    refused(WinnerCounts::exact(Array2::<f64>::zeros((0, 1))), "empty");
-    refused(WinnerCounts::labelled(&rows, [1]), "labels");
-    refused(WinnerCounts::labelled(&rows, 0..), "labels");
-    refused(WinnerCounts::sampled(ZChannel, 0, 0), "samples");
-    refused(
+    assert_refused(WinnerCounts::exact(Array2::<f64>::zeros((0, 1))), "empty");
+    assert_refused(WinnerCounts::labelled(&rows, [1]), "labels");
+    assert_refused(WinnerCounts::labelled(&rows, 0..), "labels");
+    assert_refused(WinnerCounts::sampled(ZChannel, 0, 0), "samples");
+    assert_refused(
         WinnerCounts::exact(array![[0.0, 1.0]])
             .unwrap()
             .measure(&map),
         "features",
     );
-    refused(
+    assert_refused(
         WinnerCounts::exact(array![[0.0], [f64::INFINITY]])
             .unwrap()
             .measure(&map),
         "row 1",
     );
     let wide = BinomialInput::new(2, 0, 0.5).unwrap();
-    refused(
+    assert_refused(
         WinnerCounts::sampled(wide, 1, 0).unwrap().measure(&map),
         "features",
     );
-    refused(
+    assert_refused(
         StimulusShares::new(array![[f64::NAN]]).measure(&map),
         "empty",
     );
-    refused(
+    assert_refused(
         StimulusShares::new(&rows)
             .measure(&map)
             .unwrap()

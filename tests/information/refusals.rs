@@ -1,22 +1,13 @@
 //! Bad input gets an error that names its cause.
 
-use std::fmt::Debug;
-
+use topomap::Error;
 use topomap::info::density::*;
 use topomap::info::{Bits, Channel, Counts, Decoder, Nats, Probabilities, RateDistortion};
 use topomap::ndarray::{Array2, array};
-use topomap::{Error, Result};
+
+use crate::common::assert_refused;
 
 const NAN: f64 = f64::NAN;
-
-#[track_caller]
-pub fn refused<T: Debug>(result: Result<T>, cause: &str) {
-    let message = result.unwrap_err().to_string();
-    assert!(
-        message.contains(cause),
-        "{message:?} does not mention {cause:?}"
-    );
-}
 
 #[test]
 fn probabilities() {
@@ -40,10 +31,10 @@ fn probabilities() {
         Err(Error::NotNormalised { .. })
     ));
     assert!(matches!(Probabilities::new([]), Err(Error::Empty { .. })));
-    refused(Probabilities::uniform(0), "symbols");
-    refused(Probabilities::uniform(usize::MAX), "too large");
-    refused(Probabilities::from_weights([1.0, -1.0]), "a weight");
-    refused(Probabilities::from_weights([0.0]), "largest weight");
+    assert_refused(Probabilities::uniform(0), "symbols");
+    assert_refused(Probabilities::uniform(usize::MAX), "too large");
+    assert_refused(Probabilities::from_weights([1.0, -1.0]), "a weight");
+    assert_refused(Probabilities::from_weights([0.0]), "largest weight");
 }
 
 #[test]
@@ -58,26 +49,26 @@ fn channels() {
             Err(Error::Empty { .. })
         ));
     }
-    refused(Channel::deterministic(&[], 2), "empty");
-    refused(Channel::deterministic(&[2], 2), "output 2");
-    refused(Channel::deterministic(&[0, 1], usize::MAX), "too large");
+    assert_refused(Channel::deterministic(&[], 2), "empty");
+    assert_refused(Channel::deterministic(&[2], 2), "output 2");
+    assert_refused(Channel::deterministic(&[0, 1], usize::MAX), "too large");
 
     let channel = Channel::deterministic(&[0, 2], 3).unwrap();
     let (two, three) = (
         Probabilities::uniform(2).unwrap(),
         Probabilities::uniform(3).unwrap(),
     );
-    refused(channel.mutual_information(&three), "prior");
-    refused(channel.then(&channel), "second channel");
-    refused(channel.capacity_within(Bits(0.0), 1), "tolerance");
-    refused(channel.capacity_within(Nats(1.0), 0), "iterations");
-    refused(Decoder::best(&channel, &three), "prior");
+    assert_refused(channel.mutual_information(&three), "prior");
+    assert_refused(channel.then(&channel), "second channel");
+    assert_refused(channel.capacity_within(Bits(0.0), 1), "tolerance");
+    assert_refused(channel.capacity_within(Nats(1.0), 0), "iterations");
+    assert_refused(Decoder::best(&channel, &three), "prior");
     let decoder = Decoder::best(&channel, &two).unwrap();
-    refused(
+    assert_refused(
         decoder.error(&Channel::deterministic(&[0, 1], 2).unwrap(), &two),
         "outputs",
     );
-    refused(
+    assert_refused(
         decoder.error(&Channel::deterministic(&[0, 1, 2], 3).unwrap(), &three),
         "inputs",
     );
@@ -85,110 +76,110 @@ fn channels() {
 
 #[test]
 fn counts() {
-    refused(Counts::new(&array![[0, 0]]), "empty");
-    refused(Counts::new(&array![[u64::MAX, 1]]), "number of samples");
-    refused(Counts::from_pairs(2, 2, [(2, 0)]), "input 2");
-    refused(Counts::from_pairs(2, 2, [(0, 2)]), "output 2");
-    refused(Counts::from_pairs(usize::MAX, 2, []), "too large");
+    assert_refused(Counts::new(&array![[0, 0]]), "empty");
+    assert_refused(Counts::new(&array![[u64::MAX, 1]]), "number of samples");
+    assert_refused(Counts::from_pairs(2, 2, [(2, 0)]), "input 2");
+    assert_refused(Counts::from_pairs(2, 2, [(0, 2)]), "output 2");
+    assert_refused(Counts::from_pairs(usize::MAX, 2, []), "too large");
 }
 
 #[test]
 fn rate_distortion() {
     let coin = Probabilities::uniform(2).unwrap();
-    refused(RateDistortion::uniform(0), "symbols");
-    refused(RateDistortion::new(&coin, &array![[0.0]]), "rows");
-    refused(RateDistortion::new(&coin, &Array2::zeros((2, 0))), "empty");
-    refused(RateDistortion::new(&coin, &array![[0.0], [NAN]]), "row 1");
-    refused(
+    assert_refused(RateDistortion::uniform(0), "symbols");
+    assert_refused(RateDistortion::new(&coin, &array![[0.0]]), "rows");
+    assert_refused(RateDistortion::new(&coin, &Array2::zeros((2, 0))), "empty");
+    assert_refused(RateDistortion::new(&coin, &array![[0.0], [NAN]]), "row 1");
+    assert_refused(
         RateDistortion::new(&coin, &array![[0.0], [-1.0]]),
         "a distortion",
     );
     let source = RateDistortion::new(&coin, &array![[1.0, 2.0], [2.0, 1.0]]).unwrap();
     for bad in [-1.0, NAN] {
-        refused(source.rate(bad), "the distortion");
-        refused(source.distortion(Bits(bad)), "the rate");
+        assert_refused(source.rate(bad), "the distortion");
+        assert_refused(source.distortion(Bits(bad)), "the rate");
     }
-    refused(source.rate(0.5), "least achievable");
-    refused(source.curve(1), "points");
+    assert_refused(source.rate(0.5), "least achievable");
+    assert_refused(source.curve(1), "points");
 }
 
 #[test]
 fn gaussian_channels() {
     let white = Array2::eye(2);
-    refused(
+    assert_refused(
         gaussian_information(&Array2::eye(0), &Array2::eye(0)),
         "empty",
     );
-    refused(gaussian_information(&white, &Array2::eye(3)), "rows");
-    refused(
+    assert_refused(gaussian_information(&white, &Array2::eye(3)), "rows");
+    assert_refused(
         gaussian_information(&Array2::zeros((2, 3)), &white),
         "columns",
     );
-    refused(
+    assert_refused(
         gaussian_information(&(&white * NAN), &white),
         "signal covariance",
     );
-    refused(
+    assert_refused(
         gaussian_information(&array![[1.0, 0.5], [0.0, 1.0]], &white),
         "symmetric",
     );
-    refused(
+    assert_refused(
         gaussian_information(&array![[1.0, 1.1], [1.1, 1.0]], &white),
         "semi-definite",
     );
-    refused(
+    assert_refused(
         gaussian_information(&white, &Array2::from_elem((2, 2), 0.7)),
         "noise covariance",
     );
     for bad in [-1.0, NAN] {
-        refused(uniform_density(bad, 1.0, 1.0), "neurons");
-        refused(uniform_density(1.0, bad, 1.0), "signal power");
-        refused(uniform_density(1.0, 1.0, bad), "noise power");
-        refused(water_filling(&[bad], 1.0), "noise variance");
-        refused(water_filling(&[1.0], bad), "total power");
-        refused(whitening_gain(&[bad], 1.0), "signal variance");
-        refused(magnification(Bits(bad), Bits(1.0)), "required");
-        refused(magnification(Bits(1.0), Bits(bad)), "map's density");
-        refused(input_density(bad, Bits(1.0)), "magnification");
-        refused(input_density(1.0, Bits(bad)), "map's density");
+        assert_refused(uniform_density(bad, 1.0, 1.0), "neurons");
+        assert_refused(uniform_density(1.0, bad, 1.0), "signal power");
+        assert_refused(uniform_density(1.0, 1.0, bad), "noise power");
+        assert_refused(water_filling(&[bad], 1.0), "noise variance");
+        assert_refused(water_filling(&[1.0], bad), "total power");
+        assert_refused(whitening_gain(&[bad], 1.0), "signal variance");
+        assert_refused(magnification(Bits(bad), Bits(1.0)), "required");
+        assert_refused(magnification(Bits(1.0), Bits(bad)), "map's density");
+        assert_refused(input_density(bad, Bits(1.0)), "magnification");
+        assert_refused(input_density(1.0, Bits(bad)), "map's density");
     }
-    refused(water_filling(&[], 1.0), "empty");
-    refused(magnification(Bits(1e300), Bits(1e-300)), "not a finite");
+    assert_refused(water_filling(&[], 1.0), "empty");
+    assert_refused(magnification(Bits(1e300), Bits(1e-300)), "not a finite");
 }
 
 #[test]
 fn thresholds() {
     let curve = ThresholdCurve::new(2.0, 1.0, Bits(1.0)).unwrap();
     for bad in [-1.0, NAN] {
-        refused(threshold_bound(bad, Bits(1.0)), "signal");
-        refused(threshold_bound(1.0, Bits(bad)), "information");
-        refused(period_threshold(bad, 1.0), "baseline");
-        refused(period_threshold(1.0, bad), "increase");
-        refused(ThresholdCurve::new(bad, 1.0, Bits(1.0)), "signal");
-        refused(ThresholdCurve::new(1.0, bad, Bits(1.0)), "sensor");
-        refused(ThresholdCurve::new(1.0, 1.0, Bits(bad)), "density");
-        refused(curve.map_threshold(bad), "area");
-        refused(Significance::new(10, bad), "error");
+        assert_refused(threshold_bound(bad, Bits(1.0)), "signal");
+        assert_refused(threshold_bound(1.0, Bits(bad)), "information");
+        assert_refused(period_threshold(bad, 1.0), "baseline");
+        assert_refused(period_threshold(1.0, bad), "increase");
+        assert_refused(ThresholdCurve::new(bad, 1.0, Bits(1.0)), "signal");
+        assert_refused(ThresholdCurve::new(1.0, bad, Bits(1.0)), "sensor");
+        assert_refused(ThresholdCurve::new(1.0, 1.0, Bits(bad)), "density");
+        assert_refused(curve.map_threshold(bad), "area");
+        assert_refused(Significance::new(10, bad), "error");
     }
-    refused(curve.threshold(0.0), "area");
-    refused(curve.area(1.0), "above the sensor noise");
-    refused(Significance::new(2, 0.1), "points");
+    assert_refused(curve.threshold(0.0), "area");
+    assert_refused(curve.area(1.0), "above the sensor noise");
+    assert_refused(Significance::new(2, 0.1), "points");
 }
 
 #[test]
 fn fits() {
     let fit = |points: &[(f64, f64)]| ThresholdFit::new(10.0, 1.0, points);
-    refused(fit(&[(1.0, 3.0), (2.0, 2.0)]), "points");
-    refused(fit(&[(1.0, 3.0), (2.0, 2.0), (-1.0, 4.0)]), "an area");
-    refused(fit(&[(1.0, 3.0), (2.0, 2.0), (3.0, NAN)]), "a threshold");
-    refused(
+    assert_refused(fit(&[(1.0, 3.0), (2.0, 2.0)]), "points");
+    assert_refused(fit(&[(1.0, 3.0), (2.0, 2.0), (-1.0, 4.0)]), "an area");
+    assert_refused(fit(&[(1.0, 3.0), (2.0, 2.0), (3.0, NAN)]), "a threshold");
+    assert_refused(
         fit(&[(0.1, 3.0), (0.1, 2.0), (0.1, 4.0)]),
         "areas are equal",
     );
-    refused(
+    assert_refused(
         fit(&[(1.0, 3.0), (2.0, 3.0), (3.0, 3.0)]),
         "thresholds are equal",
     );
-    refused(fit(&[(1.0, 0.9), (2.0, 0.8), (3.0, 0.7)]), "sensor noise");
-    refused(fit(&[(1.0, 0.5), (2.0, 0.5), (3.0, 1.01)]), "sensor noise");
+    assert_refused(fit(&[(1.0, 0.9), (2.0, 0.8), (3.0, 0.7)]), "sensor noise");
+    assert_refused(fit(&[(1.0, 0.5), (2.0, 0.5), (3.0, 1.01)]), "sensor noise");
 }

@@ -242,9 +242,9 @@ fn a_case_of_ones_own_is_checked() -> Result<()> {
             "stimuli",
         ),
     ] {
-        crate::refusals::refused(refused, cause);
+        crate::common::assert_refused(refused, cause);
     }
-    crate::refusals::refused(StepParameters::new(Hard, -1.0, 0.5, 0), "width");
-    crate::refusals::refused(StepParameters::new(Hard, 1.0, f64::NAN, 0), "rate");
+    crate::common::assert_refused(StepParameters::new(Hard, -1.0, 0.5, 0), "width");
+    crate::common::assert_refused(StepParameters::new(Hard, 1.0, f64::NAN, 0), "rate");
     Ok(())
 }

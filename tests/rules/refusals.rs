@@ -1,7 +1,5 @@
 //! Each invalid parameter or input gets an error that names it.
 
-use std::fmt::Debug;
-
 use topomap::Result;
 use topomap::metric::{ElasticEnergy, Potential};
 use topomap::model::Cities;
@@ -11,37 +9,33 @@ use topomap::rule::*;
 use topomap::schedule::from_fn;
 use topomap::train::ElasticTrainer;
 
+use crate::common::assert_refused;
+
 const NOT_FINITE: [f64; 2] = [f64::NAN, f64::INFINITY];
 const NOT_A_SIZE: [f64; 3] = [-0.1, f64::NAN, f64::INFINITY];
-
-#[track_caller]
-pub fn refused<V: Debug>(outcome: Result<V>, cause: &str) {
-    let message = outcome.expect_err(cause).to_string();
-    assert!(message.contains(cause), "{message}");
-}
 
 #[test]
 fn parameters_of_rules() -> Result<()> {
     for lambda in [-1.001, 1.001, f64::NAN] {
-        refused(
+        assert_refused(
             WinnerRelaxing::new(lambda),
             "between -1 and 1, as serial updates are unstable",
         );
     }
     for exponent in [0.0, 0.499, 1.001, f64::NAN] {
-        refused(WinnerRelaxing::for_exponent(exponent), "exponent");
+        assert_refused(WinnerRelaxing::for_exponent(exponent), "exponent");
     }
     for power in NOT_FINITE {
-        refused(LocalRate::new(power), "power");
+        assert_refused(LocalRate::new(power), "power");
     }
     for bad in NOT_A_SIZE.into_iter().chain([0.0]) {
-        refused(LocalRate::new(0.5)?.with_scale(bad), "scale");
-        refused(LocalRate::new(0.5)?.with_dimension(bad), "dimension");
+        assert_refused(LocalRate::new(0.5)?.with_scale(bad), "scale");
+        assert_refused(LocalRate::new(0.5)?.with_dimension(bad), "dimension");
     }
     for bad in NOT_A_SIZE {
-        refused(ProbabilisticWinner::new(Constant(bad)), "noise");
-        refused(ElasticNet::new(bad), "tension");
-        refused(ElasticLimit::new(bad), "kappa");
+        assert_refused(ProbabilisticWinner::new(Constant(bad)), "noise");
+        assert_refused(ElasticNet::new(bad), "tension");
+        assert_refused(ElasticLimit::new(bad), "kappa");
     }
     Ok(())
 }
@@ -60,7 +54,7 @@ fn a_step_that_a_rule_refuses_changes_nothing() -> Result<()> {
             .width(Constant(1.0))
             .rate(Constant(0.5));
         let mut trainer = builder.rule(rule.clone_rule()).build(&start)?;
-        refused(trainer.run(&mut Rows::in_order(&start)?), cause);
+        assert_refused(trainer.run(&mut Rows::in_order(&start)?), cause);
         assert_eq!(trainer.map().weights(), start);
     }
     Ok(())
@@ -74,12 +68,12 @@ fn state_that_is_not_the_local_rates() -> Result<()> {
             .build(array![[0.0], [1.0]])
     };
     let of_kohonen = build(&Kohonen)?.checkpoint(None);
-    refused(
+    assert_refused(
         build(&LocalRate::new(0.5)?)?.restore(&of_kohonen, None),
         "rule state",
     );
     for state in [[1.0, -1.0], [1.0, 0.5], [1.0, f64::NAN]] {
-        refused(
+        assert_refused(
             build(&Posing(state)).and_then(|posing| {
                 build(&LocalRate::new(0.5)?)?.restore(&posing.checkpoint(None), None)
             }),
@@ -110,13 +104,13 @@ fn settings_of_the_elastic_trainer() -> Result<()> {
         Array2::<f64>::eye(3),
     );
     for bad in NOT_A_SIZE {
-        refused(builder.clone().attraction(bad).build(&start), "attraction");
-        refused(builder.clone().tension(bad).build(&start), "tension");
-        refused(builder.clone().width(Constant(bad)).build(&start), "width");
+        assert_refused(builder.clone().attraction(bad).build(&start), "attraction");
+        assert_refused(builder.clone().tension(bad).build(&start), "tension");
+        assert_refused(builder.clone().width(Constant(bad)).build(&start), "width");
     }
-    refused(builder.clone().epochs(0).build(&start), "epochs");
-    refused(builder.clone().tension(2.6).build(&start), "oscillates");
-    refused(builder.build(Array2::<f64>::eye(2)), "units");
+    assert_refused(builder.clone().epochs(0).build(&start), "epochs");
+    assert_refused(builder.clone().tension(2.6).build(&start), "oscillates");
+    assert_refused(builder.build(Array2::<f64>::eye(2)), "units");
     Ok(())
 }
 
@@ -143,7 +137,7 @@ fn a_failed_elastic_run_changes_nothing() -> Result<()> {
         (builder.width(bad_midway), array![[0.5]], "width"),
     ] {
         let mut net = builder.build(&start)?;
-        refused(net.run(points), cause);
+        assert_refused(net.run(points), cause);
         assert_eq!(
             (net.map().weights(), net.progress().done()),
             (start.view(), 0)
@@ -156,12 +150,12 @@ fn a_failed_elastic_run_changes_nothing() -> Result<()> {
 fn energies() -> Result<()> {
     let point = array![[0.5]];
     for bad in NOT_A_SIZE {
-        refused(Potential::new(&point, Hard, bad), "width");
-        refused(ElasticEnergy::new(&point, bad, 2.0, 0.1), "attraction");
-        refused(ElasticEnergy::new(&point, 0.2, bad, 0.1), "tension");
-        refused(ElasticEnergy::new(&point, 0.2, 2.0, bad), "width");
+        assert_refused(Potential::new(&point, Hard, bad), "width");
+        assert_refused(ElasticEnergy::new(&point, bad, 2.0, 0.1), "attraction");
+        assert_refused(ElasticEnergy::new(&point, 0.2, bad, 0.1), "tension");
+        assert_refused(ElasticEnergy::new(&point, 0.2, 2.0, bad), "width");
     }
-    refused(ElasticEnergy::new(&point, 0.2, 2.0, 0.0), "width");
+    assert_refused(ElasticEnergy::new(&point, 0.2, 2.0, 0.0), "width");
     let map = Map::new(Grid::chain(2)?, Euclidean, array![[0.0], [1.0]])?;
     for (points, cause) in [
         (array![[0.0, 1.0]], "features"),
@@ -169,8 +163,8 @@ fn energies() -> Result<()> {
         (array![[f64::NAN]], "empty"),
         (array![[1e200]], "not a finite number"),
     ] {
-        refused(Potential::new(&points, Hard, 1.0)?.measure(&map), cause);
-        refused(
+        assert_refused(Potential::new(&points, Hard, 1.0)?.measure(&map), cause);
+        assert_refused(
             ElasticEnergy::new(&points, 0.2, 2.0, 0.1)?.measure(&map),
             cause,
         );
@@ -180,21 +174,21 @@ fn energies() -> Result<()> {
 
 #[test]
 fn cities_and_tours() -> Result<()> {
-    refused(Cities::new(Array2::zeros((0, 2))), "empty");
-    refused(Cities::new(Array2::zeros((4, 3))), "coordinates");
+    assert_refused(Cities::new(Array2::zeros((0, 2))), "empty");
+    assert_refused(Cities::new(Array2::zeros((4, 3))), "coordinates");
     for bad in NOT_FINITE {
-        refused(Cities::new(array![[0.0, bad]]), "row 0, column 1");
+        assert_refused(Cities::new(array![[0.0, bad]]), "row 0, column 1");
     }
     let cities = Cities::new(array![[0.0, 0.0], [1e308, 0.0]])?;
-    refused(cities.length(&[0]), "cities in the tour");
-    refused(cities.length(&[0, 2]), "out of range");
-    refused(cities.rounded_length(&[1, 1]), "only once");
-    refused(cities.length(&[0, 1]), "length");
-    refused(
+    assert_refused(cities.length(&[0]), "cities in the tour");
+    assert_refused(cities.length(&[0, 2]), "out of range");
+    assert_refused(cities.rounded_length(&[1, 1]), "only once");
+    assert_refused(cities.length(&[0, 1]), "length");
+    assert_refused(
         cities.tour(&Map::new(Grid::chain(2)?, Euclidean, Array2::eye(2))?),
         "Grid::ring",
     );
-    refused(
+    assert_refused(
         cities.tour(&Map::new(Grid::ring(3)?, Euclidean, Array2::eye(3))?),
         "features",
     );
