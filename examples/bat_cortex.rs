@@ -32,7 +32,7 @@ fn main() -> ExitCode {
 
 /// Figs. 5.3 and 5.4.
 fn sheet(common: &Common) -> Outcome<Chart> {
-    let (mut trainer, mut stages) = (Cortex::Sheet.start(common.seed)?, Vec::new());
+    let (mut trainer, mut stages) = (Cortex::Sheet.trainer(common.seed)?, Vec::new());
     for steps in [0, 500, 4_500] {
         trainer.run_steps(&mut Echoes::default(), steps)?;
         stages.push(boxes(trainer.map()).title(format!("{} steps", trainer.progress().done())));
@@ -70,7 +70,7 @@ fn sheet(common: &Common) -> Outcome<Chart> {
 
 /// Fig. 5.6.
 fn chain(common: &Common) -> Outcome<Chart> {
-    let (mut trainer, mut echoes) = (Cortex::Chain.start(common.seed)?, Echoes::default());
+    let (mut trainer, mut echoes) = (Cortex::Chain.trainer(common.seed)?, Echoes::default());
     trainer.run(&mut echoes)?;
     let chain = Tonotopy::of(trainer.map())?;
     let units: Vec<(f64, f64)> = (0..)

@@ -101,7 +101,7 @@ fn main() -> ExitCode {
         let (side, seed) = (usize::from(side), common.seed);
         let mut skin = Skin::new(Surface::hand(), RECEPTORS, seed)?;
         let receptive = ReceptiveFields::new(skin.receptors())?;
-        let mut trainer = Recipe::ORDERING.start(side, &skin, seed)?;
+        let mut trainer = Recipe::ORDERING.trainer(side, &skin, seed)?;
 
         let watched = side / 4 * side + side / 4;
         let (mut moments, mut history) = (Vec::new(), Vec::new());

@@ -65,7 +65,7 @@ fn no_module_imports_from_above() {
     for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src")).unwrap() {
         let path = entry.unwrap().path();
         let module = path.file_stem().unwrap().to_str().unwrap();
-        if ["lib", "twins"].contains(&module) {
+        if ["lib", "manual", "twins"].contains(&module) {
             continue;
         }
         let floor = floors

@@ -6,6 +6,8 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
+use topomap::analysis::{KMeans, Ward};
+use topomap::metric::{TopographicProduct, Trustworthiness};
 use topomap::prelude::*;
 
 static LIVE: AtomicUsize = AtomicUsize::new(0);
@@ -96,10 +98,25 @@ fn a_large_map_trains_in_a_few_codebooks() -> topomap::Result<()> {
     Ok(())
 }
 
+fn analysis_never_builds_a_table_of_pairs() -> topomap::Result<()> {
+    let data = init::uniform(3000, 4, 0.0..1.0, 0)?;
+    let map = Map::new(Hex::sheet(50, 50)?, Euclidean, init::uniform(2500, 4, 0.0..1.0, 1)?)?;
+    let peaks = [
+        cost_of(|| Trustworthiness::new(&data, 10).probes(100).measure(&map)).0,
+        cost_of(|| TopographicProduct.measure(&map)).0,
+        cost_of(|| KMeans::new(5).cluster(&map)).0,
+        cost_of(|| Ward::new(5).cluster(&map)).0,
+        cost_of(|| Ward::new(5).connected(true).cluster(&map)).0,
+    ];
+    assert!(peaks.iter().all(|&peak| peak < 2_000_000), "{peaks:?}");
+    Ok(())
+}
+
 #[test]
 fn memory_stays_within_its_promises() -> topomap::Result<()> {
     common::on_threads(2, || {
         evaluation_never_builds_rows_by_units()?;
+        analysis_never_builds_a_table_of_pairs()?;
         a_large_map_trains_in_a_few_codebooks()?;
         online_steps_do_not_allocate()
     })

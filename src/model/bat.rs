@@ -6,7 +6,7 @@
 //! ```
 //! use topomap::model::bat::{Cortex, Echoes, Tonotopy};
 //!
-//! let mut trainer = Cortex::Chain.start(0)?;
+//! let mut trainer = Cortex::Chain.trainer(0)?;
 //! trainer.run(&mut Echoes::default())?;
 //! let chain = Tonotopy::of(trainer.map())?;
 //! assert!(chain.is_ordered() && chain.rows_within(60.0..62.0) > 15);
@@ -146,7 +146,7 @@ impl Cortex {
     ///
     /// # Errors
     /// If there is no memory for it.
-    pub fn start(self, seed: u64) -> Result<Trainer> {
+    pub fn trainer(self, seed: u64) -> Result<Trainer> {
         let (rows, cols, width, speed, steps) = match self {
             Self::Sheet => (25, 5, 5.0, 5.0, 5_000),
             Self::Chain => (50, 1, 10.0, 25.0, 20_000),

@@ -10,7 +10,7 @@ use topomap::{Generator, Result};
 use crate::common::{assert_near, assert_refused};
 
 fn trained(cortex: Cortex, seed: u64) -> Result<Tonotopy> {
-    let mut trainer = cortex.start(seed)?;
+    let mut trainer = cortex.trainer(seed)?;
     trainer.run(&mut Echoes::default())?;
     Tonotopy::of(trainer.map())
 }

@@ -73,13 +73,13 @@ fn recipes() {
         assert_refused(Recipe::new((1.0, 1.0), bad, 1), "rate");
     }
     assert_refused(Recipe::new((1.0, 1.0), 0.1, 0), "steps");
-    assert_refused(Recipe::ORDERING.start(0, &hand(), 0), "empty");
-    assert_refused(Recipe::ORDERING.start(usize::MAX, &hand(), 0), "too large");
+    assert_refused(Recipe::ORDERING.trainer(0, &hand(), 0), "empty");
+    assert_refused(Recipe::ORDERING.trainer(usize::MAX, &hand(), 0), "too large");
     assert_refused(
         Recipe::ORDERING.continue_from(&chain(Array2::ones((4, 1))), 0),
         "square",
     );
-    let single = Recipe::ORDERING.start(1, &hand(), 0).unwrap();
+    let single = Recipe::ORDERING.trainer(1, &hand(), 0).unwrap();
     assert_refused(
         FieldSize::of(single.map(), &hand(), Recipe::ORDERING),
         "side",

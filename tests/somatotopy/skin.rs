@@ -82,7 +82,7 @@ fn touches_fall_by_area_times_frequency() {
 fn a_checkpoint_keeps_a_change_made_during_the_run() {
     let intact = Skin::new(Surface::hand(), 60, 0).unwrap();
     let recipe = Recipe::new((40.0, 10.0), 0.05, 256).unwrap();
-    let (mut skin, mut trainer) = (intact.clone(), recipe.start(6, &intact, 0).unwrap());
+    let (mut skin, mut trainer) = (intact.clone(), recipe.trainer(6, &intact, 0).unwrap());
     trainer.run_steps(&mut skin, 64).unwrap();
     skin.silence(3).unwrap();
     skin.set_frequency(1, 2.5).unwrap();
@@ -90,7 +90,7 @@ fn a_checkpoint_keeps_a_change_made_during_the_run() {
     let checkpoint = trainer.checkpoint(Some(&skin));
     trainer.run(&mut skin).unwrap();
 
-    let (mut fresh, mut resumed) = (intact.clone(), recipe.start(6, &intact, 0).unwrap());
+    let (mut fresh, mut resumed) = (intact.clone(), recipe.trainer(6, &intact, 0).unwrap());
     resumed.restore(&checkpoint, Some(&mut fresh)).unwrap();
     on_threads(1, || resumed.run(&mut fresh)).unwrap();
     assert_eq!(fresh, skin);
@@ -103,7 +103,7 @@ fn a_recipe_runs_equations_2_to_4_with_its_widths_scaled() {
     let mut skin = Skin::new(Surface::square(), 50, 0).unwrap();
     let mut trainer = Recipe::new((96.0, 64.0), rate, steps)
         .unwrap()
-        .start(side, &skin, 0)
+        .trainer(side, &skin, 0)
         .unwrap();
     let mut weights = trainer.map().weights().mapv(f64::from);
     trainer.run(&mut skin).unwrap();

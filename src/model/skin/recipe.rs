@@ -73,18 +73,18 @@ impl Recipe {
     ///
     /// # Errors
     /// If the side is zero or too large.
-    pub fn start(&self, side: usize, skin: &Skin, seed: u64) -> Result<Trainer<f32>> {
+    pub fn trainer(&self, side: usize, skin: &Skin, seed: u64) -> Result<Trainer<f32>> {
         let units = lattice::count_units(&[side, side])?;
         let weights = init::uniform(units, skin.receptors().len(), 0.0..1.0, seed)?;
         self.builder(side, seed)?.build(init::unit_length(weights)?)
     }
 
-    /// The map at the end of a whole run from [`start`](Self::start).
+    /// The map at the end of a whole run from [`trainer`](Self::trainer).
     ///
     /// # Errors
-    /// As [`start`](Self::start) and [`Trainer::run`].
+    /// As [`trainer`](Self::trainer) and [`Trainer::run`].
     pub fn train(&self, side: usize, skin: &Skin, seed: u64) -> Result<Map<f32>> {
-        let mut trainer = self.start(side, skin, seed)?;
+        let mut trainer = self.trainer(side, skin, seed)?;
         trainer.run(&mut skin.clone())?;
         Ok(trainer.into_map())
     }
@@ -92,7 +92,7 @@ impl Recipe {
     /// A trainer that goes on from a copy of `map`. The seed of the earlier run would repeat its touches.
     ///
     /// # Errors
-    /// Unless the map is a square sheet with weights of unit length, as [`start`](Self::start) makes.
+    /// Unless the map is a square sheet with weights of unit length, as [`trainer`](Self::trainer) makes.
     pub fn continue_from(&self, map: &Map<f32>, seed: u64) -> Result<Trainer<f32>> {
         self.builder(side_of(map)?, seed)?.build(map.weights())
     }
