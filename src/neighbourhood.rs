@@ -1,6 +1,10 @@
 //! A kernel laid over a lattice: which units learn with a winner, and how much.
 
+mod band;
+
 use std::ops::RangeInclusive;
+
+pub(crate) use band::Band;
 
 use crate::kernel::Kernel;
 use crate::lattice::raster::{NearLine, Raster};
@@ -105,6 +109,7 @@ pub(crate) struct Neighbourhoods {
     width: Option<f64>,
     raster: Option<Raster>,
     stencil: Stencil,
+    profiles: [band::Profile; 3],
 }
 
 impl Neighbourhoods {
@@ -149,6 +154,31 @@ impl Neighbourhoods {
             );
         });
         Ok(())
+    }
+
+    /// The neighbourhood of `centre` as whole rows, where that is cheaper than its stretches.
+    pub fn band(
+        &mut self,
+        lattice: &dyn Lattice,
+        kernel: &dyn Kernel,
+        width: f64,
+        centre: usize,
+    ) -> Result<Option<Band<'_>>> {
+        self.set_width(lattice, kernel, width)?;
+        let Some(raster) = self
+            .raster
+            .as_ref()
+            .filter(|raster| Band::pays(raster, &self.stencil))
+        else {
+            return Ok(None);
+        };
+        let centre = check::index("unit", centre, raster.units())?;
+        Ok(Some(Band::new(
+            raster,
+            &self.stencil,
+            &mut self.profiles,
+            centre,
+        )))
     }
 
     fn set_width(&mut self, lattice: &dyn Lattice, kernel: &dyn Kernel, width: f64) -> Result<()> {

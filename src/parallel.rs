@@ -1,19 +1,72 @@
 //! Independent jobs on the caller's rayon pool, or in turn without the `rayon` feature.
 
-#[cfg(feature = "rayon")]
-use rayon::prelude::*;
-
 /// The results of `work` on each job, in the jobs' order.
 pub(crate) fn map<J: Send, R: Send>(
     jobs: impl IntoIterator<Item = J>,
     work: impl Fn(J) -> R + Send + Sync,
 ) -> Vec<R> {
+    map_with(jobs, |_: &mut (), job| work(job))
+}
+
+/// [`map`], with working memory that each thread keeps from one job to the next.
+pub(crate) fn map_with<M: Default, J: Send, R: Send>(
+    jobs: impl IntoIterator<Item = J>,
+    work: impl Fn(&mut M, J) -> R + Send + Sync,
+) -> Vec<R> {
+    use std::sync::{Mutex, PoisonError};
+
     let jobs: Vec<J> = jobs.into_iter().collect();
-    #[cfg(feature = "rayon")]
-    if jobs.len() > 1 && threads() > 1 {
-        return jobs.into_par_iter().with_max_len(1).map(work).collect();
+    let mut results: Vec<Option<R>> = jobs.iter().map(|_| None).collect();
+    let workers = if jobs.len() > 1 {
+        threads().min(jobs.len())
+    } else {
+        1
+    };
+    let queue = Mutex::new(jobs.into_iter().zip(&mut results));
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    on_threads(workers, &|| {
+        let mut memory = M::default();
+        while let Some((job, result)) = next() {
+            *result = Some(work(&mut memory, job));
+        }
+    });
+    results.into_iter().flatten().collect()
+}
+
+/// The calling thread is one of the `workers`, and waits a moment for the others before it sleeps:
+/// waking it costs as much as a short job.
+#[cfg(feature = "rayon")]
+fn on_threads(workers: usize, work: &(dyn Fn() + Sync)) {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+    use std::time::{Duration, Instant};
+
+    const PATIENCE: Duration = Duration::from_micros(500);
+
+    if workers == 1 {
+        return work();
     }
-    jobs.into_iter().map(work).collect()
+    let busy = AtomicUsize::new(workers - 1);
+    rayon::in_place_scope(|scope| {
+        for _ in 1..workers {
+            scope.spawn(|_| {
+                work();
+                busy.fetch_sub(1, Relaxed);
+            });
+        }
+        work();
+        // A thread of the pool has other jobs to take meanwhile.
+        if rayon::current_thread_index().is_none() {
+            let clock = Instant::now();
+            while busy.load(Relaxed) > 0 && clock.elapsed() < PATIENCE {
+                std::thread::yield_now();
+            }
+        }
+    });
+}
+
+#[cfg(not(feature = "rayon"))]
+fn on_threads(_: usize, work: &(dyn Fn() + Sync)) {
+    work();
 }
 
 pub(crate) fn threads() -> usize {

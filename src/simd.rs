@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use fearless_simd::{Level, Simd, SimdBase, SimdFloatElement};
+use fearless_simd::{Level, Simd, SimdBase, SimdFloat, SimdFloatElement};
 
 use crate::{Error, Result, Scalar, check};
 
@@ -37,6 +37,84 @@ pub(crate) fn store<T: Lane, S: Simd>(vector: Vector<T, S>, values: &mut [T]) {
 #[inline(always)]
 pub(crate) fn splat<T: Lane, S: Simd>(simd: S, value: T) -> Vector<T, S> {
     SimdBase::splat(simd, value)
+}
+
+/// Rows in a register tile: twelve sums, which leaves room for the operands in sixteen registers.
+pub(crate) const ROWS: usize = 6;
+
+/// Adds the product of `rows` and `columns`, which has two vectors per entry of a row. Every sum
+/// stays in a register.
+#[inline(always)]
+pub(crate) fn accumulate<T: Lane, S: Simd>(
+    simd: S,
+    mut sums: [[Vector<T, S>; 2]; ROWS],
+    mut rows: [&[T]; ROWS],
+    columns: &[T],
+) -> [[Vector<T, S>; 2]; ROWS] {
+    let half = lanes::<T, S>();
+    let columns = columns.chunks_exact(2 * half);
+    let depth = columns.len();
+    for row in &mut rows {
+        *row = &row[..depth];
+    }
+    for (entry, pair) in (0..depth).zip(columns) {
+        let (left, right) = (load(simd, pair), load(simd, &pair[half..]));
+        for (sum, row) in sums.iter_mut().zip(rows) {
+            let x = splat(simd, row[entry]);
+            *sum = [x.mul_add(left, sum[0]), x.mul_add(right, sum[1])];
+        }
+    }
+    sums
+}
+
+/// Starts to bring `values` into the cache, on CPUs that take such a hint.
+#[inline(always)]
+pub(crate) fn prefetch<T, S: Simd>(simd: S, values: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse2) = simd.level().as_sse2() {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn fetch_line(sse2: Sse2, address: *const i8) {
+                _mm_prefetch::<_MM_HINT_T0>(address);
+            }
+        );
+        for line in values.chunks(CACHE_LINE / size_of::<T>()) {
+            fetch_line(sse2, line.as_ptr().cast());
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (simd, values);
+}
+
+/// Copies a square of one vector's width with its axes swapped. Each side is its values and the
+/// distance from one line to the next.
+#[inline(always)]
+#[expect(
+    clippy::needless_range_loop,
+    reason = "iterators keep the lines out of registers"
+)]
+pub(crate) fn transpose<T: Lane, S: Simd>(
+    simd: S,
+    (from, from_pitch): (&[T], usize),
+    (to, to_pitch): (&mut [T], usize),
+) {
+    let side = lanes::<T, S>();
+    let mut lines = [splat(simd, T::zero()); BLOCK];
+    for index in 0..side {
+        lines[index] = load(simd, &from[index * from_pitch..]);
+    }
+    // Each perfect shuffle moves one bit of the line's number into the lane's.
+    for _ in 0..side.ilog2() {
+        let before = lines;
+        for pair in 0..side / 2 {
+            (lines[2 * pair], lines[2 * pair + 1]) =
+                before[pair].interleave(before[pair + side / 2]);
+        }
+    }
+    for index in 0..side {
+        store::<T, S>(lines[index], &mut to[index * to_pitch..]);
+    }
 }
 
 /// The positions of the set bits, lowest first.
@@ -82,9 +160,16 @@ impl<T: Copy> Aligned<T> {
     }
 }
 
+impl<T: Copy + Default> Aligned<T> {
+    /// For a buffer that is small, or no larger than one that exists.
+    pub fn zeros(len: usize) -> Self {
+        Self::trimmed(vec![T::default(); len + Self::SPARE])
+    }
+}
+
 impl<T: Copy + Default> Clone for Aligned<T> {
     fn clone(&self) -> Self {
-        let mut copy = Self::trimmed(vec![T::default(); self.len() + Self::SPARE]);
+        let mut copy = Self::zeros(self.len());
         copy.copy_from_slice(self);
         copy
     }
@@ -114,6 +199,14 @@ pub(crate) mod levels {
 
     thread_local! {
         pub(super) static FORCED: Cell<Option<Level>> = const { Cell::new(None) };
+    }
+
+    /// Whether the level in force rounds a multiply-add once.
+    pub(crate) fn rounds_once() -> bool {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        return super::level().as_avx2().is_some();
+        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+        true
     }
 
     /// Runs `test` once at every level that this CPU has. Maps keep the level they were made at.

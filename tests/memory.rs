@@ -100,7 +100,11 @@ fn a_large_map_trains_in_a_few_codebooks() -> topomap::Result<()> {
 
 fn analysis_never_builds_a_table_of_pairs() -> topomap::Result<()> {
     let data = init::uniform(3000, 4, 0.0..1.0, 0)?;
-    let map = Map::new(Hex::sheet(50, 50)?, Euclidean, init::uniform(2500, 4, 0.0..1.0, 1)?)?;
+    let map = Map::new(
+        Hex::sheet(50, 50)?,
+        Euclidean,
+        init::uniform(2500, 4, 0.0..1.0, 1)?,
+    )?;
     let peaks = [
         cost_of(|| Trustworthiness::new(&data, 10).probes(100).measure(&map)).0,
         cost_of(|| TopographicProduct.measure(&map)).0,

@@ -1,5 +1,6 @@
 //! The weights, stored feature by feature so that one vector holds neighbouring units.
 
+mod fused;
 mod moves;
 mod sweep;
 
@@ -10,7 +11,7 @@ pub(crate) use moves::{Moves, Plan};
 pub(crate) use sweep::{Tally, Term};
 
 use crate::simd::{self, Aligned, BLOCK};
-use crate::{Error, Result, Scalar, check};
+use crate::{Error, Result, Scalar, check, parallel};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Codebook<T: Scalar> {
@@ -56,17 +57,26 @@ pub(crate) fn copy_across<A: Scalar, B: Scalar>(
     mut to: ArrayViewMut2<'_, B>,
 ) {
     const SQUARE: usize = 32;
-    for (from, mut to) in from
-        .axis_chunks_iter(Axis(0), SQUARE)
-        .zip(to.axis_chunks_iter_mut(Axis(0), SQUARE))
-    {
+    const VALUES_PER_JOB: usize = 1 << 16;
+    let rows = VALUES_PER_JOB
+        .div_ceil(from.ncols().max(1))
+        .next_multiple_of(SQUARE);
+    let jobs = from
+        .axis_chunks_iter(Axis(0), rows)
+        .zip(to.axis_chunks_iter_mut(Axis(0), rows));
+    parallel::map(jobs, |(from, mut to)| {
         for (from, mut to) in from
-            .axis_chunks_iter(Axis(1), SQUARE)
-            .zip(to.axis_chunks_iter_mut(Axis(1), SQUARE))
+            .axis_chunks_iter(Axis(0), SQUARE)
+            .zip(to.axis_chunks_iter_mut(Axis(0), SQUARE))
         {
-            to.zip_mut_with(&from, |to, from| *to = B::from_f64(from.as_f64()));
+            for (from, mut to) in from
+                .axis_chunks_iter(Axis(1), SQUARE)
+                .zip(to.axis_chunks_iter_mut(Axis(1), SQUARE))
+            {
+                to.zip_mut_with(&from, |to, from| *to = B::from_f64(from.as_f64()));
+            }
         }
-    }
+    });
 }
 
 impl<T: Scalar> Codebook<T> {

@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::{Codebook, magnitude, safe_magnitude, vanishing};
 use crate::distance::formula;
-use crate::simd::{Aligned, BLOCK};
+use crate::simd::{Aligned, BLOCK, set_bits};
 use crate::{Error, Result, Scalar};
 
 /// One step's requests, all relative to the weights before the step.
@@ -14,8 +14,9 @@ use crate::{Error, Result, Scalar};
 pub(crate) struct Moves {
     /// The fraction of the way to the stimulus, per unit.
     pulls: Aligned<f64>,
-    /// Which blocks of units have a pull or a shift.
-    touched: Vec<bool>,
+    /// Bit sets of the blocks of units that may have a pull, and that have a shift.
+    pulled: Vec<u64>,
+    shifted: Vec<u64>,
     /// Displacements as (feature, unit, amount).
     shifts: Vec<(usize, usize, f64)>,
     /// A unit that also moves by a multiple of all the others' pulls.
@@ -28,7 +29,8 @@ impl Moves {
         let pulls = Aligned::new("the lattice", stride, 0.0)?;
         Ok(Self {
             pulls,
-            touched: vec![false; stride / BLOCK],
+            pulled: vec![0; stride.div_ceil(64 * BLOCK)],
+            shifted: vec![0; stride.div_ceil(64 * BLOCK)],
             shifts: Vec::new(),
             recoil: None,
             normalise: false,
@@ -38,27 +40,26 @@ impl Moves {
     /// The pulls of some consecutive units, to be added to.
     #[inline]
     pub fn pulls(&mut self, first: usize, len: usize) -> &mut [f64] {
-        let blocks = &mut self.touched[first / BLOCK..(first + len).div_ceil(BLOCK)];
-        // Most stretches are short, and a call to `memset` would cost more than their pulls.
-        match blocks {
-            [only] => *only = true,
-            [a, b] => (*a, *b) = (true, true),
-            [a, b, c] => (*a, *b, *c) = (true, true, true),
-            many => many.fill(true),
+        let (mut block, end) = (first / BLOCK, (first + len).div_ceil(BLOCK));
+        while block < end {
+            let count = (end - block).min(64 - block % 64);
+            self.pulled[block / 64] |= u64::MAX >> (64 - count) << (block % 64);
+            block += count;
         }
         &mut self.pulls[first..first + len]
     }
 
     #[inline]
     pub fn shift(&mut self, unit: usize, feature: usize, amount: f64) {
-        self.touched[unit / BLOCK] = true;
+        self.shifted[unit / BLOCK / 64] |= 1 << (unit / BLOCK % 64);
         self.shifts.push((feature, unit, amount));
     }
 
     /// Drops the requests of a step that failed.
     pub fn discard(&mut self) {
         self.pulls.fill(0.0);
-        self.touched.fill(false);
+        self.pulled.fill(0);
+        self.shifted.fill(0);
         self.shifts.clear();
         (self.recoil, self.normalise) = (None, false);
     }
@@ -103,17 +104,7 @@ impl<T: Scalar> Plan<T> {
 
     /// Takes the requests out of `moves`, leaving it empty for the next step.
     pub fn take(&mut self, moves: &mut Moves, level: Level) {
-        self.runs.clear();
-        for (block, touched) in moves.touched.iter_mut().enumerate() {
-            if std::mem::take(touched) {
-                match self.runs.last_mut() {
-                    Some(run) if run.end == block * BLOCK => run.end += BLOCK,
-                    _ => self.runs.push(block * BLOCK..(block + 1) * BLOCK),
-                }
-            }
-        }
-        let (from, to, runs) = (&mut *moves.pulls, &mut *self.pulls, &self.runs);
-        self.convex = dispatch!(level, _ => narrow(from, to, runs));
+        dispatch!(level, _ => self.take_pulls(moves));
         self.recoil = moves.recoil.take().filter(|&(_, factor)| factor != 0.0);
         self.normalise = std::mem::take(&mut moves.normalise);
         self.shifts.clear();
@@ -126,6 +117,68 @@ impl<T: Scalar> Plan<T> {
                 kept.2 += if same { later.2 } else { 0.0 };
                 same
             });
+        }
+    }
+
+    /// Moves the pulls over to `T`, without those too small to matter, and finds the runs.
+    #[inline(always)]
+    fn take_pulls(&mut self, moves: &mut Moves) {
+        let negligible = T::epsilon().as_f64().powi(2);
+        let (from, to) = (
+            moves.pulls.as_chunks_mut::<BLOCK>().0,
+            self.pulls.as_chunks_mut::<BLOCK>().0,
+        );
+        let mut highest = [0_u64; BLOCK];
+        self.runs.clear();
+        for (word, (pulled, shifted)) in moves.pulled.iter_mut().zip(&mut moves.shifted).enumerate()
+        {
+            let mut moving = std::mem::take(shifted);
+            for bit in set_bits(std::mem::take(pulled) | moving) {
+                let pulls = std::mem::replace(&mut from[word * 64 + bit], [0.0; BLOCK]);
+                let (mut kept, mut any) = ([T::zero(); BLOCK], false);
+                for lane in 0..BLOCK {
+                    // The bits of a negative number or a NaN are above those of 1.
+                    highest[lane] = highest[lane].max(pulls[lane].to_bits());
+                    let is_negligible = pulls[lane].abs() < negligible;
+                    kept[lane] = T::from_f64(if is_negligible { 0.0 } else { pulls[lane] });
+                    any |= !is_negligible;
+                }
+                to[word * 64 + bit] = kept;
+                moving |= u64::from(any) << bit;
+            }
+            while moving != 0 {
+                let first = moving.trailing_zeros();
+                let end = first + (moving >> first).trailing_ones();
+                moving &= u64::MAX.checked_shl(end).unwrap_or(0);
+                let [first, end] = [first, end].map(|bit| (word * 64 + bit as usize) * BLOCK);
+                match self.runs.last_mut() {
+                    Some(run) if run.end == first => run.end = end,
+                    _ => self.runs.push(first..end),
+                }
+            }
+        }
+        self.convex = highest.into_iter().fold(0, u64::max) <= 1.0_f64.to_bits();
+    }
+
+    /// How close to the value `x` a weight stops.
+    #[inline(always)]
+    pub(super) fn rest_near(&self, x: T) -> T {
+        if x.abs() < self.rest {
+            self.rest
+        } else {
+            T::zero()
+        }
+    }
+
+    /// The move that its pull gives one weight of `unit`.
+    #[inline(always)]
+    pub(super) fn own_pull(&self, unit: usize, x: T, weight: T) -> T {
+        let is_pulled = self.runs.iter().any(|run| run.contains(&unit))
+            && (x - weight).abs() >= self.rest_near(x);
+        if is_pulled {
+            self.pulls[unit] * (x - weight)
+        } else {
+            T::zero()
         }
     }
 
@@ -244,19 +297,4 @@ impl<T: Scalar> Plan<T> {
         }
         Ok(())
     }
-}
-
-/// Moves the pulls over to `T`, without those too small to matter. Tells whether all lie in [0, 1].
-#[inline(always)]
-fn narrow<T: Scalar>(from: &mut [f64], to: &mut [T], runs: &[Range<usize>]) -> bool {
-    let negligible = T::epsilon().as_f64().powi(2);
-    let mut outside = 0_u64;
-    for run in runs {
-        for (from, to) in from[run.clone()].iter_mut().zip(&mut to[run.clone()]) {
-            let pull = std::mem::take(from);
-            outside |= u64::from(pull.to_bits() > 1.0_f64.to_bits());
-            *to = T::from_f64(if pull.abs() < negligible { 0.0 } else { pull });
-        }
-    }
-    outside == 0
 }

@@ -1,20 +1,20 @@
 //! The one pass over the weights that applies a step and scores the next stimulus.
 //!
 //! A few features are updated and then scored while they are still in the first-level cache. No
-//! operation is fused or reordered by lane count, so every SIMD level gives the same bits.
+//! operation is reordered by lane count, so all SIMD levels with a fused multiply-add give the same bits.
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
 use fearless_simd::{dispatch, prelude::*};
 
-use super::{Codebook, Plan};
+use super::{Codebook, Plan, fused};
 use crate::Scalar;
 use crate::scalar::sealed::{Concrete, Family};
 use crate::simd::{BLOCK, Lane, Vector, lanes, load, splat, store};
 
 /// Features scored together, to load and store the running scores less often.
-const GROUP: usize = 4;
+pub(super) const GROUP: usize = 4;
 
 /// What each feature adds to a unit's score.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -113,6 +113,26 @@ fn sweep<T: Lane, S: Simd>(simd: S, mut pass: Pass<'_, T>, backwards: bool) {
     for turn in 0..groups {
         let first = GROUP * if backwards { groups - 1 - turn } else { turn };
         let group = first..features.min(first + GROUP);
+        if let Pass::Update(codebook, plan, stimulus, Some(tally)) = &mut pass
+            && fused::applies(plan, tally)
+            && let (Some(&stimulus), Some(&next)) = (
+                stimulus[first..].first_chunk(),
+                tally.stimulus[first..].first_chunk(),
+            )
+            && !stimulus
+                .iter()
+                .chain(&next)
+                .fold(false, |any, value: &T| any | value.is_nan())
+        {
+            let weights = &mut codebook.values[first * stride..][..GROUP * stride];
+            fused::Group {
+                weights,
+                stimulus,
+                next,
+            }
+            .sweep(simd, plan, tally.scores);
+            continue;
+        }
         let (values, tally) = match &mut pass {
             Pass::Score(codebook, tally) => (&*codebook.values, Some(tally)),
             Pass::Update(codebook, plan, stimulus, tally) => {
@@ -146,22 +166,11 @@ fn sweep<T: Lane, S: Simd>(simd: S, mut pass: Pass<'_, T>, backwards: bool) {
 
 #[inline(always)]
 fn update_feature<T: Lane, S: Simd>(simd: S, row: &mut [T], feature: usize, x: T, plan: &Plan<T>) {
-    let rest = if x.abs() < plan.rest {
-        plan.rest
-    } else {
-        T::zero()
-    };
+    let rest = plan.rest_near(x);
     if !x.is_nan() {
         if let Some((unit, factor)) = plan.recoil {
-            let before = row[unit];
+            let own = plan.own_pull(unit, x, row[unit]);
             let total = pull::<T, S, true, true>(simd, row, x, rest, plan);
-            let is_pulled =
-                plan.runs.iter().any(|run| run.contains(&unit)) && (x - before).abs() >= rest;
-            let own = if is_pulled {
-                plan.pulls[unit] * (x - before)
-            } else {
-                T::zero()
-            };
             row[unit] += T::from_f64(factor) * (total - own);
         } else if rest > T::zero() {
             pull::<T, S, true, false>(simd, row, x, rest, plan);
@@ -227,15 +236,21 @@ fn pull<T: Lane, S: Simd, const RESTS: bool, const TOTAL: bool>(
                 if RESTS {
                     offset = offset.abs().simd_lt(rest).select(zero, offset);
                 }
-                let step = load(simd, &pulls[part * width..]) * offset;
-                store::<T, S>(before + step, &mut w[part * width..]);
+                let pull = load(simd, &pulls[part * width..]);
+                store::<T, S>(pull.mul_add(offset, before), &mut w[part * width..]);
                 if TOTAL {
-                    *total += step;
+                    *total = pull.mul_add(offset, *total);
                 }
             }
         }
     }
-    let mut sums = [T::zero(); BLOCK];
+    lane_total::<T, S>(totals)
+}
+
+/// The sum over one block's lanes, in the same order at every level.
+#[inline(always)]
+pub(super) fn lane_total<T: Lane, S: Simd>(totals: [Vector<T, S>; BLOCK / 2]) -> T {
+    let (mut sums, width) = ([T::zero(); BLOCK], lanes::<T, S>());
     for (part, total) in totals.into_iter().enumerate().take(BLOCK / width) {
         store::<T, S>(total, &mut sums[part * width..]);
     }
@@ -269,17 +284,14 @@ fn score_features<T: Lane, S: Simd, const N: usize>(
             rows,
             scores,
             #[inline(always)]
-            |score, n, w| score + (xs[n] - w) * (xs[n] - w),
+            |score, n, w| add_square::<T, S>(score, xs[n] - w),
         ),
         Term::Weighted => fold(
             simd,
             rows,
             scores,
             #[inline(always)]
-            |score, n, w| {
-                let offset = (xs[n] - w) * factors[n];
-                score + offset * offset
-            },
+            |score, n, w| add_square::<T, S>(score, (xs[n] - w) * factors[n]),
         ),
         Term::Absolute => fold(
             simd,
@@ -301,17 +313,22 @@ fn score_features<T: Lane, S: Simd, const N: usize>(
                 rows,
                 scores,
                 #[inline(always)]
-                |score, n, w| score + xs[n] * w,
+                |score, n, w| xs[n].mul_add(w, score),
             );
             fold(
                 simd,
                 rows,
                 tally.norms,
                 #[inline(always)]
-                |norm, _, w| norm + w * w,
+                |norm, _, w| add_square::<T, S>(norm, w),
             );
         }
     }
+}
+
+#[inline(always)]
+pub(super) fn add_square<T: Lane, S: Simd>(sum: Vector<T, S>, value: Vector<T, S>) -> Vector<T, S> {
+    value.mul_add(value, sum)
 }
 
 /// Folds `N` rows of weights into the running `scores`.

@@ -54,9 +54,12 @@ pub(crate) fn length<T: Scalar>(vector: &[T]) -> f64 {
     root_of(|scale| sum(vector, vector, |x, _| square(x * scale)))
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn euclidean<T: Scalar>(stimulus: &[T], weights: &[T]) -> f64 {
-    root_of(|scale| sum(stimulus, weights, |x, w| square((x - w) * scale)))
+    root_of(
+        #[inline(always)]
+        |scale| sum(stimulus, weights, |x, w| square((x - w) * scale)),
+    )
 }
 
 pub(crate) fn weighted_euclidean<T: Scalar>(stimulus: &[T], weights: &[T], roots: &[f64]) -> f64 {

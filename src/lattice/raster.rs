@@ -21,7 +21,8 @@ impl Side {
     };
 
     /// The shorter way between two places, all in half cells.
-    fn half_cells_apart(self, a: usize, b: usize) -> usize {
+    #[inline]
+    pub fn half_cells_apart(self, a: usize, b: usize) -> usize {
         let direct = a.abs_diff(b);
         if self.wraps {
             direct.min(2 * self.len - direct)
@@ -160,7 +161,7 @@ impl Raster {
     }
 
     #[inline]
-    fn across_squared(&self, layers: f64, rows: f64) -> f64 {
+    pub fn across_squared(&self, layers: f64, rows: f64) -> f64 {
         layers * layers
             + rows
                 * rows

@@ -58,7 +58,7 @@ pub(crate) fn largest(
 }
 
 /// Gram-Schmidt, twice over. A row that depends on the earlier ones becomes zero.
-fn orthonormalise(rows: &mut Array2<f64>) {
+pub(crate) fn orthonormalise(rows: &mut Array2<f64>) {
     for index in 0..rows.nrows() {
         let mut row = rows.row(index).to_owned();
         let before = row.dot(&row);

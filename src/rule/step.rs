@@ -1,6 +1,8 @@
 use std::fmt::{self, Debug};
 use std::marker::PhantomData;
 
+use fearless_simd::{Level, dispatch};
+
 use crate::codebook::{Codebook, Moves};
 use crate::distance::Distance;
 use crate::kernel::Kernel;
@@ -18,6 +20,7 @@ pub struct MapView<'a> {
     codebook: Concrete<&'a Codebook<f32>, &'a Codebook<f64>>,
     units: usize,
     features: usize,
+    level: Level,
 }
 
 struct Codebooks<'a>(PhantomData<&'a ()>);
@@ -35,6 +38,7 @@ impl<'a> MapView<'a> {
             codebook,
             units: map.units(),
             features: map.features(),
+            level: map.codebook.level(),
         }
     }
 
@@ -201,7 +205,8 @@ impl<'a> Step<'a> {
         Ok(())
     }
 
-    /// Pulls each unit in the kernel's support around `centre` by `fraction(kernel weight)`.
+    /// Pulls each unit in the kernel's support around `centre` by `fraction(kernel weight)`. So that
+    /// it vectorises, `fraction` may also be called with 0 for units outside, which do not move.
     ///
     /// # Errors
     /// As [`for_each_around`](Self::for_each_around).
@@ -212,6 +217,15 @@ impl<'a> Step<'a> {
         mut fraction: impl FnMut(f64) -> f64,
     ) -> Result<()> {
         let moves = &mut *self.moves;
+        if let Some(band) =
+            self.neighbourhoods
+                .band(self.map.lattice, self.kernel, self.width, centre)?
+        {
+            let units = band.units();
+            let pulls = moves.pulls(units.start, units.len());
+            dispatch!(self.map.level, simd => band.add(simd, pulls, &mut fraction));
+            return Ok(());
+        }
         self.neighbourhoods.around(
             self.map.lattice,
             self.kernel,

@@ -1,166 +1,36 @@
-//! Groups of similar units, each inside a ball, so that the triangle inequality can rule out a
-//! whole tile at once. The groups come from the weights alone, so an unordered map prunes too.
+//! A ball around each group of units, so that the triangle inequality can rule out a whole tile.
 
-use super::space::flushed;
+use fearless_simd::prelude::*;
+
+use super::block::last_needed;
+use super::groups::Points;
+use super::ranking::Want;
+use super::space::Space;
 use super::tiles::Tiles;
 use crate::distance::formula;
+use crate::simd::{Lane, ROWS, lanes, load, set_bits, splat};
 use crate::{Result, Scalar, parallel};
-
-/// How many units decide the direction of a split.
-const SAMPLE: usize = 24;
-
-/// A cut that fills whole tiles is taken if it separates this nearly as well as the best one.
-const GOOD_ENOUGH: f64 = 0.93;
 
 #[derive(Debug, Clone)]
 pub(super) struct Balls<T: Scalar> {
     /// The mean of each group.
-    pub centres: Tiles<T>,
+    centres: Tiles<T>,
     /// The distance from each centre to its farthest unit, padded like `centres`.
-    pub radii: Vec<T>,
+    radii: Vec<T>,
     /// The mean squared distance from each centre to its units. Some unit is always within
     /// |x − centre|² + spread of a row.
-    pub spreads: Vec<T>,
-}
-
-#[derive(Debug, Clone, Copy)]
-struct Points<'a, T> {
-    values: &'a [T],
-    features: usize,
-}
-
-impl<'a, T: Scalar> Points<'a, T> {
-    fn get(self, unit: u32) -> &'a [T] {
-        &self.values[unit as usize * self.features..][..self.features]
-    }
-
-    fn mean(self, units: impl ExactSizeIterator<Item = u32>) -> Vec<T> {
-        let (mut sums, count) = (vec![0.0; self.features], units.len() as f64);
-        for unit in units {
-            sums.iter_mut()
-                .zip(self.get(unit))
-                .for_each(|(sum, value)| *sum += value.as_f64());
-        }
-        sums.iter()
-            .map(|sum| flushed(T::from_f64(sum / count)))
-            .collect()
-    }
-
-    /// The line between the two means of a sample of the units.
-    fn widest_direction(self, units: &[u32]) -> Vec<T> {
-        let sample: Vec<u32> = units
-            .iter()
-            .step_by(units.len().div_ceil(SAMPLE))
-            .copied()
-            .collect();
-        let farthest = |from: u32| {
-            let gaps = sample.iter().map(|&unit| {
-                (
-                    rough_sum(self.get(from), self.get(unit), |a, b| (a - b) * (a - b)),
-                    unit,
-                )
-            });
-            gaps.max_by(|a, b| a.0.total_cmp(&b.0))
-                .map_or(from, |(_, unit)| unit)
-        };
-        let between = |a: &[T], b: &[T]| a.iter().zip(b).map(|(&a, &b)| a - b).collect::<Vec<T>>();
-        let end = farthest(sample[0]);
-        let direction = between(self.get(end), self.get(farthest(end)));
-        let line = self.project(&sample, &direction);
-        let (low, high) = line.split_at(best_cut(&line, usize::MAX));
-        between(
-            &self.mean(high.iter().map(|point| point.1)),
-            &self.mean(low.iter().map(|point| point.1)),
-        )
-    }
-
-    /// The units in order of their place along `direction`.
-    fn project(self, units: &[u32], direction: &[T]) -> Vec<(f64, u32)> {
-        let mut line: Vec<_> = units
-            .iter()
-            .map(|&unit| (rough_sum(self.get(unit), direction, |w, d| w * d), unit))
-            .collect();
-        line.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        line
-    }
-
-    fn split(self, units: &[u32], width: usize) -> Vec<Vec<u32>> {
-        if units.len() <= width {
-            return vec![units.to_vec()];
-        }
-        let line = self.project(units, &self.widest_direction(units));
-        let (low, high) = line.split_at(best_cut(&line, width));
-        vec![
-            low.iter().map(|point| point.1).collect(),
-            high.iter().map(|point| point.1).collect(),
-        ]
-    }
-}
-
-/// Σ term(a, b) in `T`. It only steers the grouping, which affects speed and never a result.
-fn rough_sum<T: Scalar>(a: &[T], b: &[T], term: impl Fn(T, T) -> T) -> f64 {
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [T::zero(); 8];
-    for (a, b) in a_blocks.iter().zip(b_blocks) {
-        for lane in 0..8 {
-            sums[lane] += term(a[lane], b[lane]);
-        }
-    }
-    a_rest
-        .iter()
-        .zip(b_rest)
-        .map(|(&a, &b)| term(a, b))
-        .chain(sums)
-        .sum::<T>()
-        .as_f64()
-}
-
-/// Where to cut two or more sorted points so that the parts differ most, if possible into full tiles.
-fn best_cut(line: &[(f64, u32)], width: usize) -> usize {
-    let len = line.len();
-    let mean = line.iter().map(|point| point.0).sum::<f64>() / len as f64;
-    // No sliver is cut off, which bounds the depth.
-    let allowed = len / 32..=len - len / 32;
-    let (mut below, mut best, mut best_full) = (0.0, (0.0, len / 2), (0.0, len / 2));
-    for cut in 1..len {
-        below += line[cut - 1].0 - mean;
-        let separation = if allowed.contains(&cut) {
-            below * below / (cut * (len - cut)) as f64
-        } else {
-            0.0
-        };
-        if separation > best.0 {
-            best = (separation, cut);
-        }
-        if separation > best_full.0
-            && cut.div_ceil(width) + (len - cut).div_ceil(width) == len.div_ceil(width)
-        {
-            best_full = (separation, cut);
-        }
-    }
-    if best_full.0 >= GOOD_ENOUGH * best.0 {
-        best_full.1
-    } else {
-        best.1
-    }
+    spreads: Vec<T>,
 }
 
 impl<T: Scalar> Balls<T> {
-    /// The balls, and the units in each.
-    pub fn around(values: &[T], features: usize, width: usize) -> Result<(Self, Vec<Vec<u32>>)> {
+    pub fn around(
+        values: &[T],
+        features: usize,
+        width: usize,
+        groups: &[Vec<u32>],
+    ) -> Result<Self> {
         let points = Points { values, features };
-        let mut groups = vec![(0..(values.len() / features) as u32).collect::<Vec<u32>>()];
-        while groups.iter().any(|group| group.len() > width) {
-            let batches = groups.chunks(groups.len().div_ceil(16));
-            let halves = parallel::map(batches, |batch| {
-                batch
-                    .iter()
-                    .flat_map(|group| points.split(group, width))
-                    .collect::<Vec<_>>()
-            });
-            groups = halves.into_iter().flatten().collect();
-        }
-        let balls = parallel::map(&groups, |group| {
+        let balls = parallel::map(groups, |group| {
             let centre = points.mean(group.iter().copied());
             let gaps = group
                 .iter()
@@ -179,13 +49,59 @@ impl<T: Scalar> Balls<T> {
         for (group, (_, radius, spread)) in balls.into_iter().enumerate() {
             (radii[group], spreads[group]) = (T::from_f64(radius), T::from_f64(spread));
         }
-        Ok((
-            Self {
-                centres,
-                radii,
-                spreads,
-            },
-            groups,
-        ))
+        Ok(Self {
+            centres,
+            radii,
+            spreads,
+        })
+    }
+
+    pub fn tiles(&self) -> usize {
+        self.radii.len()
+    }
+}
+
+impl<T: Lane> Balls<T> {
+    /// As [`Sieve::mark`](super::sieve::Sieve::mark).
+    #[inline(always)]
+    pub fn mark<S: Simd>(
+        &self,
+        simd: S,
+        space: &Space<T>,
+        (rows, squares): ([&[T]; ROWS], [T; ROWS]),
+        want: Want,
+        scores: &mut [T],
+        mut need: impl FnMut(usize, usize),
+    ) {
+        let half = lanes::<T, S>();
+        self.centres.score_all(simd, rows, scores);
+        for (slot, (scores, squared)) in scores.chunks_exact(self.tiles()).zip(squares).enumerate()
+        {
+            let [mut best, mut second] = [splat(simd, T::infinity()); 2];
+            for (scores, spreads) in scores
+                .chunks_exact(half)
+                .zip(self.spreads.chunks_exact(half))
+            {
+                let promised = load(simd, scores) + load(simd, scores) + load(simd, spreads);
+                (best, second) = (best.min(promised), second.min(best.max(promised)));
+            }
+            let error = T::from_f64(space.distance_error(squared));
+            let promised = last_needed::<T, S>(simd, best, second, want) + squared;
+            let reach = splat(simd, (promised + error + error).max(error).sqrt());
+            let offset = splat(simd, squared - error);
+            for (vector, (scores, radii)) in scores
+                .chunks_exact(half)
+                .zip(self.radii.chunks_exact(half))
+                .enumerate()
+            {
+                let (to_centre, farthest) = (
+                    load(simd, scores) + load(simd, scores) + offset,
+                    reach + load(simd, radii),
+                );
+                for lane in set_bits(to_centre.simd_le(farthest * farthest).to_bitmask()) {
+                    need(slot, vector * half + lane);
+                }
+            }
+        }
     }
 }

@@ -6,43 +6,14 @@
 use fearless_simd::prelude::*;
 use ndarray::ArrayView2;
 
-use super::balls::Balls;
-use super::ranking::{Ranking, Ruler, Want};
+use super::ranking::{Ranking, Want};
+use super::referee::Referee;
+use super::sieve::Sieve;
 use super::space::Space;
 use super::tiles::Tiles;
 use crate::chunks::row_slice;
-use crate::distance::Distance;
-use crate::simd::{Aligned, Lane, Vector, lanes, load, set_bits, splat, store};
+use crate::simd::{Aligned, Lane, ROWS, Vector, lanes, load, set_bits, splat, store};
 use crate::{Result, Scalar};
-
-/// Rows in a register tile: twelve sums, which leaves room for the operands in sixteen registers.
-pub(super) const ROWS: usize = 6;
-
-/// Measures rows against units exactly.
-pub(super) struct Referee<'a, T> {
-    pub weights: &'a [T],
-    pub distance: &'a dyn Distance,
-    pub ruler: Ruler,
-    pub row: Vec<T>,
-}
-
-impl<T: Scalar> Referee<'_, T> {
-    #[inline(never)]
-    pub fn judge(
-        &mut self,
-        rows: &ArrayView2<'_, T>,
-        row: usize,
-        units: &[u32],
-        ranking: &mut Ranking,
-    ) {
-        let features = self.row.len();
-        self.ruler.aim(row_slice(rows, row, &mut self.row));
-        for &unit in units {
-            let weights = &self.weights[unit as usize * features..][..features];
-            ranking.offer(unit, self.ruler.to(self.distance, weights.iter().copied()));
-        }
-    }
-}
 
 /// Working memory for blocks of up to `capacity` rows. One spare row pads incomplete tiles.
 pub(super) struct Block<T: Scalar> {
@@ -59,7 +30,7 @@ pub(super) struct Block<T: Scalar> {
     crowded: Vec<u64>,
     /// Per tile, the bit set of rows that it may hold a winner for.
     needed: Vec<u64>,
-    centre_scores: Aligned<T>,
+    bounds: Aligned<T>,
     list: Vec<usize>,
     candidates: Vec<u32>,
 }
@@ -69,12 +40,9 @@ impl<T: Lane> Block<T> {
         capacity: usize,
         features: usize,
         width: usize,
-        balls: Option<&Balls<T>>,
+        sieve: Option<&Sieve<T>>,
     ) -> Result<Self> {
-        let (words, groups) = (
-            capacity.div_ceil(64),
-            balls.map_or(0, |balls| balls.radii.len()),
-        );
+        let (words, groups) = (capacity.div_ceil(64), sieve.map_or(0, Sieve::tiles));
         Ok(Self {
             capacity,
             features,
@@ -85,7 +53,11 @@ impl<T: Lane> Block<T> {
             screened: vec![0; words],
             crowded: vec![0; words],
             needed: vec![0; words * groups],
-            centre_scores: Aligned::new("the codebook", ROWS * groups, T::zero())?,
+            bounds: Aligned::new(
+                "the codebook",
+                ROWS * sieve.map_or(0, |sieve| sieve.scores(width)),
+                T::zero(),
+            )?,
             list: Vec::with_capacity(capacity + ROWS),
             candidates: Vec::with_capacity(width),
         })
@@ -95,7 +67,7 @@ impl<T: Lane> Block<T> {
         self.screened[row / 64] >> (row % 64) & 1 == 1
     }
 
-    /// How many pairs of a row and a tile the balls left standing.
+    /// How many pairs of a row and a tile the sieve left standing.
     pub fn survivors(&self) -> usize {
         self.needed
             .iter()
@@ -109,7 +81,7 @@ impl<T: Lane> Block<T> {
         &mut self,
         simd: S,
         space: &Space<T>,
-        balls: Option<&Balls<T>>,
+        sieve: Option<&Sieve<T>>,
         rows: &ArrayView2<'_, T>,
         copy: &mut [T],
         want: Want,
@@ -126,61 +98,20 @@ impl<T: Lane> Block<T> {
                 self.screened[row / 64] |= 1 << (row % 64);
             }
         }
-        if let Some(balls) = balls {
-            self.prune(simd, space, balls, want);
-        }
-    }
-
-    #[inline(always)]
-    fn prune<S: Simd>(&mut self, simd: S, space: &Space<T>, balls: &Balls<T>, want: Want) {
-        let (half, groups, words) = (lanes::<T, S>(), balls.radii.len(), self.screened.len());
+        let Some(sieve) = sieve else { return };
+        let words = self.screened.len();
         self.needed.fill(0);
         fill_list(&mut self.list, self.screened.iter().copied(), self.capacity);
         for rows in self.list.as_chunks::<ROWS>().0 {
-            for tile in 0..balls.centres.len() {
-                let scores =
-                    balls
-                        .centres
-                        .score(simd, tile, gather(&self.placed, self.features, rows));
-                for (slot, [left, right]) in scores.into_iter().enumerate() {
-                    let out = &mut self.centre_scores[slot * groups + tile * 2 * half..];
-                    store::<T, S>(left + left, out);
-                    store::<T, S>(right + right, &mut out[half..]);
+            let placed = (
+                gather(&self.placed, self.features, rows),
+                rows.map(|row| self.squares[row]),
+            );
+            sieve.mark(simd, space, placed, want, &mut self.bounds, |slot, tile| {
+                if rows[slot] < self.capacity {
+                    self.needed[tile * words + rows[slot] / 64] |= 1 << (rows[slot] % 64);
                 }
-            }
-            for (&row, doubled) in rows.iter().zip(self.centre_scores.chunks_exact(groups)) {
-                if row == self.capacity {
-                    break;
-                }
-                let squared = self.squares[row];
-                let (mut best, mut second) =
-                    (splat(simd, T::infinity()), splat(simd, T::infinity()));
-                for (doubled, spreads) in doubled
-                    .chunks_exact(half)
-                    .zip(balls.spreads.chunks_exact(half))
-                {
-                    let promised = load(simd, doubled) + load(simd, spreads);
-                    (best, second) = (best.min(promised), second.min(best.max(promised)));
-                }
-                let error = T::from_f64(space.distance_error(squared));
-                let promised = last_needed::<T, S>(simd, best, second, want) + squared;
-                let reach = splat(simd, (promised + error + error).max(error).sqrt());
-                let offset = splat(simd, squared - error);
-                for (vector, (doubled, radii)) in doubled
-                    .chunks_exact(half)
-                    .zip(balls.radii.chunks_exact(half))
-                    .enumerate()
-                {
-                    let farthest = reach + load(simd, radii);
-                    for lane in set_bits(
-                        (load(simd, doubled) + offset)
-                            .simd_le(farthest * farthest)
-                            .to_bitmask(),
-                    ) {
-                        self.needed[(vector * half + lane) * words + row / 64] |= 1 << (row % 64);
-                    }
-                }
-            }
+            });
         }
     }
 
@@ -311,7 +242,7 @@ impl<T: Lane> Block<T> {
 
 /// The best score over all lanes, or the second best if two units are wanted.
 #[inline(always)]
-fn last_needed<T: Lane, S: Simd>(
+pub(super) fn last_needed<T: Lane, S: Simd>(
     simd: S,
     best: Vector<T, S>,
     second: Vector<T, S>,

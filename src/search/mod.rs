@@ -3,8 +3,13 @@
 
 mod balls;
 mod block;
+mod columns;
+mod groups;
 mod ranking;
+mod referee;
 mod scan;
+mod shadows;
+mod sieve;
 mod space;
 mod tiles;
 
@@ -16,16 +21,18 @@ use ndarray::{ArrayView2, ArrayViewMut2, Axis, Slice};
 pub(crate) use ranking::{Ranking, Want, check_stimulus};
 pub(crate) use scan::Scan;
 
-use self::balls::Balls;
-use self::block::{Block, ROWS, Referee};
-use self::ranking::Ruler;
+use self::block::Block;
+use self::columns::Columns;
+use self::groups::Points;
+use self::referee::Referee;
+use self::sieve::Sieve;
 use self::space::Space;
-use self::tiles::Tiles;
+use self::tiles::{Tiles, squared_length};
 use crate::chunks::row_slice;
 use crate::codebook::{Codebook, copy_across};
-use crate::distance::Distance;
+use crate::distance::{Distance, Form};
 use crate::scalar::sealed::{Concrete, Family};
-use crate::simd::{Lane, lanes};
+use crate::simd::{Lane, ROWS, lanes, set_bits};
 use crate::{Result, Scalar, check, parallel};
 
 /// Fewer rows than this do not repay packing the codebook, or grouping its units.
@@ -33,9 +40,8 @@ const ROWS_TO_PACK: usize = 24;
 const ROWS_TO_PRUNE: usize = 2000;
 const TILES_TO_PRUNE: usize = 8;
 
-/// Pruning is kept if a trial on this many rows leaves at most this share of the work.
+/// The rows on which pruning is tried.
 const TRIAL_ROWS: usize = 60;
-const WORTHWHILE: f64 = 0.8;
 
 /// A tile's place is kept as a float, so it has to be exact in `f32`.
 const MOST_UNITS_TO_PACK: usize = 1 << 22;
@@ -48,13 +54,16 @@ const PRUNED_BLOCK_BYTES: usize = 1 << 20;
 /// Multiplications below which another thread costs more than it saves.
 const WORK_PER_JOB: usize = 1 << 20;
 
+/// Enough that no thread waits long for another's last job.
+const JOBS_PER_THREAD: usize = 32;
+
 #[derive(Debug)]
 struct Screen<T: Scalar> {
     /// The weights unit by unit, for exact distances.
     weights: Vec<T>,
     space: Space<T>,
     tiles: Tiles<T>,
-    balls: Option<Balls<T>>,
+    sieve: Option<Sieve<T>>,
 }
 
 /// A search of one codebook for any number of chunks of rows.
@@ -103,10 +112,15 @@ impl<'a, T: Scalar> Search<'a, T> {
     }
 
     #[cfg(test)]
-    pub fn is_pruning(&self) -> bool {
+    pub fn sieve(&self) -> Option<&'static str> {
         self.screen
+            .as_ref()?
+            .sieve
             .as_ref()
-            .is_some_and(|screen| screen.balls.is_some())
+            .map(|sieve| match sieve {
+                Sieve::Balls(_) => "balls",
+                Sieve::Shadows(_) => "shadows",
+            })
     }
 }
 
@@ -127,21 +141,46 @@ impl<T: Lane> Search<'_, T> {
         let mut rankings = std::mem::take(&mut self.rankings);
         rankings.resize(len, Ranking::EMPTY);
         let least = WORK_PER_JOB / (self.codebook.units() * self.codebook.features());
-        let job_rows = len
-            .div_ceil(8 * parallel::threads())
-            .max(least)
+        let block_rows = self
+            .block_rows()
+            .min(len.div_ceil(parallel::threads()))
             .max(DENSE_BLOCK_ROWS)
             .next_multiple_of(ROWS);
+        let job_rows = (len / (JOBS_PER_THREAD * parallel::threads()))
+            .max(least)
+            .max(1)
+            .next_multiple_of(block_rows);
         let jobs = rows
             .axis_chunks_iter(Axis(0), job_rows)
             .zip(rankings.chunks_mut(job_rows))
             .enumerate();
-        let outcomes = parallel::map(jobs, |(job, (rows, out))| {
-            self.run_job(rows, out)
+        let outcomes = parallel::map_with(jobs, |block, (job, (rows, out))| {
+            self.run_job(rows, out, block, block_rows.min(len.next_multiple_of(ROWS)))
                 .map_err(|error| error.rows_from(job * job_rows))
         });
         self.rankings = rankings;
         outcomes.into_iter().collect()
+    }
+
+    fn block_rows(&self) -> usize {
+        match &self.screen {
+            Some(Screen {
+                sieve: Some(_),
+                tiles,
+                ..
+            }) => (PRUNED_BLOCK_BYTES / (self.codebook.features() * size_of::<T>()))
+                .min(8 * tiles.len())
+                .clamp(2 * DENSE_BLOCK_ROWS, 2048),
+            _ => DENSE_BLOCK_ROWS,
+        }
+    }
+
+    /// Whether an unpruned search puts rows in the lanes, and not units.
+    fn suits_columns(&self) -> bool {
+        self.codebook.units() <= columns::MOST_UNITS
+            && self.codebook.features() <= columns::MOST_FEATURES
+            && self.want != Want::TwoBest
+            && self.distance.form() != Form::Cosine
     }
 
     /// Packs the codebook, in groups if pruning pays on a sample of `trial`.
@@ -163,45 +202,57 @@ impl<T: Lane> Search<'_, T> {
             return Ok(None);
         };
         let width = dispatch!(level, simd => tile_width::<T, _>(simd));
-        let dense_tiles = units.div_ceil(width);
-        if let Some(rows) = trial.filter(|_| space.is_metric() && dense_tiles >= TILES_TO_PRUNE) {
-            let (balls, groups) = Balls::around(&points, features, width)?;
+        let mut sieve = None;
+        let mut groups = Vec::new();
+        if let Some(rows) =
+            trial.filter(|_| space.is_metric() && units.div_ceil(width) >= TILES_TO_PRUNE)
+        {
             let sample = rows.slice_axis(
                 Axis(0),
                 Slice::new(0, None, rows.nrows().div_ceil(TRIAL_ROWS) as isize),
             );
-            let mut block = Block::new(TRIAL_ROWS, features, width, Some(&balls))?;
-            self.enter(
-                &mut block,
-                &space,
-                Some(&balls),
-                &sample,
-                &mut vec![T::zero(); features],
-            );
-            let tiles_per_row =
-                balls.centres.len() as f64 + block.survivors() as f64 / sample.nrows() as f64;
-            if tiles_per_row <= WORTHWHILE * dense_tiles as f64 {
-                let tiles = Tiles::pack(
-                    &points,
-                    features,
-                    width,
-                    groups.iter().map(Vec::as_slice),
-                    true,
-                )?;
-                return Ok(Some(Screen {
-                    weights,
-                    space,
-                    tiles,
-                    balls: Some(balls),
-                }));
+            groups = Points {
+                values: &points,
+                features,
             }
+            .groups(width);
+            sieve = Sieve::choose(&points, features, width, &groups, |sieve| {
+                let mut block = Block::new(TRIAL_ROWS, features, width, Some(sieve))?;
+                self.enter(
+                    &mut block,
+                    &space,
+                    Some(sieve),
+                    &sample,
+                    &mut vec![T::zero(); features],
+                );
+                Ok(block.survivors() as f64 / sample.nrows() as f64)
+            })?;
         }
-        let tiles = Tiles::dense(&points, features, width, space.is_metric())?;
+        let tiles = if sieve.is_some() {
+            Tiles::pack(
+                &points,
+                features,
+                width,
+                groups.iter().map(Vec::as_slice),
+                |_, point| squared_length(point),
+            )?
+        } else {
+            Tiles::dense(
+                &points,
+                features,
+                if self.suits_columns() {
+                    columns::UNITS
+                } else {
+                    width
+                },
+                space.is_metric(),
+            )?
+        };
         Ok(Some(Screen {
             weights,
             space,
             tiles,
-            balls: None,
+            sieve,
         }))
     }
 
@@ -210,14 +261,20 @@ impl<T: Lane> Search<'_, T> {
         &self,
         block: &mut Block<T>,
         space: &Space<T>,
-        balls: Option<&Balls<T>>,
+        sieve: Option<&Sieve<T>>,
         rows: &ArrayView2<'_, T>,
         copy: &mut [T],
     ) {
-        dispatch!(self.codebook.level(), simd => block.enter(simd, space, balls, rows, copy, self.want));
+        dispatch!(self.codebook.level(), simd => block.enter(simd, space, sieve, rows, copy, self.want));
     }
 
-    fn run_job(&self, rows: ArrayView2<'_, T>, out: &mut [Ranking]) -> Result<()> {
+    fn run_job(
+        &self,
+        rows: ArrayView2<'_, T>,
+        out: &mut [Ranking],
+        block: &mut Option<Block<T>>,
+        capacity: usize,
+    ) -> Result<()> {
         let features = self.codebook.features();
         let mut copy = vec![T::zero(); features];
         let mut scan = None;
@@ -239,36 +296,44 @@ impl<T: Lane> Search<'_, T> {
             weights,
             space,
             tiles,
-            balls,
+            sieve,
         }) = &self.screen
         else {
             return out.iter_mut().enumerate().try_for_each(|(row, ranking)| {
                 rank_alone(row, &mut copy).map(|found| *ranking = found)
             });
         };
-        let most_rows = match balls {
-            Some(_) => (PRUNED_BLOCK_BYTES / (features * size_of::<T>()))
-                .min(8 * tiles.len())
-                .clamp(2 * DENSE_BLOCK_ROWS, 2048),
-            None => DENSE_BLOCK_ROWS,
-        };
-        let capacity = out
-            .len()
-            .div_ceil(out.len().div_ceil(most_rows))
-            .next_multiple_of(ROWS);
-        let mut block = Block::new(capacity, features, tiles.width, balls.as_ref())?;
-        let mut referee = Referee {
-            weights,
-            distance: self.distance,
-            ruler: Ruler::new(features),
-            row: copy.clone(),
+        let mut referee = Referee::new(weights, features, self.distance, self.codebook.level());
+        if sieve.is_none() && self.suits_columns() {
+            let width = dispatch!(self.codebook.level(), simd => tile_width::<T, _>(simd));
+            let mut columns = Columns::new(self.codebook.units(), features, width)?;
+            let mut ahead = rows
+                .to_slice()
+                .unwrap_or_default()
+                .chunks(width * features)
+                .skip(1);
+            for (index, (rows, out)) in rows
+                .axis_chunks_iter(Axis(0), width)
+                .zip(out.chunks_mut(width))
+                .enumerate()
+            {
+                let unjudged = dispatch!(self.codebook.level(), simd => columns.rank(simd, space, tiles, (&rows, ahead.next().unwrap_or_default()), &mut referee, self.want, out));
+                for row in set_bits(unjudged) {
+                    out[row] = rank_alone(index * width + row, &mut copy)?;
+                }
+            }
+            return Ok(());
+        }
+        let block = match block {
+            Some(block) => block,
+            none => none.insert(Block::new(capacity, features, tiles.width, sieve.as_ref())?),
         };
         for (index, (rows, out)) in rows
             .axis_chunks_iter(Axis(0), capacity)
             .zip(out.chunks_mut(capacity))
             .enumerate()
         {
-            self.enter(&mut block, space, balls.as_ref(), &rows, &mut copy);
+            self.enter(block, space, sieve.as_ref(), &rows, &mut copy);
             dispatch!(self.codebook.level(), simd => block.rank(simd, space, tiles, &rows, &mut referee, self.want, out));
             for (row, ranking) in out.iter_mut().enumerate() {
                 *ranking = if block.is_screened(row) {

@@ -251,11 +251,38 @@ impl<T: Lane> Space<T> {
             placed[feature] = (value - centre[feature]) * gains[feature];
             squared += placed[feature] * placed[feature];
         }
+        self.can_judge(squared).then_some(squared)
+    }
+
+    /// [`enter`](Self::enter) for two vectors of rows per feature, in place. Not for directions.
+    #[inline(always)]
+    pub fn enter_columns<S: Simd>(&self, simd: S, columns: &mut [T], squares: &mut [T]) {
+        let half = lanes::<T, S>();
+        let mut sums = [splat(simd, T::zero()); 2];
+        for ((rows, &centre), &gain) in columns
+            .chunks_exact_mut(2 * half)
+            .zip(&self.centre)
+            .zip(&self.gains)
+        {
+            for (side, sum) in sums.iter_mut().enumerate() {
+                let value =
+                    (load(simd, &rows[side * half..]) - splat(simd, centre)) * splat(simd, gain);
+                store::<T, S>(value, &mut rows[side * half..]);
+                *sum = value.mul_add(value, *sum);
+            }
+        }
+        store::<T, S>(sums[0], squares);
+        store::<T, S>(sums[1], &mut squares[half..]);
+    }
+
+    /// Whether a row of this squared length is complete, finite and of a size that the screen can judge.
+    #[inline(always)]
+    pub fn can_judge(&self, squared: T) -> bool {
         let least = if self.kind == Kind::Product {
             T::min_positive_value().sqrt()
         } else {
             T::zero()
         };
-        (squared >= least && squared < T::from_f64(1e30)).then_some(squared)
+        squared >= least && squared < T::from_f64(1e30)
     }
 }

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::ranking::NO_UNIT;
 use crate::distance::formula;
-use crate::simd::{Aligned, Lane, Vector, lanes, load, splat};
+use crate::simd::{Aligned, Lane, ROWS, Vector, accumulate, lanes, load, splat, store};
 use crate::{Result, Scalar, check};
 
 /// Points in tiles. A tile holds each point's ½|w|², then each feature of −w, one point per lane.
@@ -17,14 +17,20 @@ pub(super) struct Tiles<T: Scalar> {
     pub members: Vec<u32>,
 }
 
+#[inline(always)]
+pub(super) fn squared_length<T: Scalar>(point: &[T]) -> f64 {
+    formula::sum(point, point, |w, _| w * w)
+}
+
 impl<T: Scalar> Tiles<T> {
-    /// One tile per group of at most `width` points.
+    /// One tile per group of at most `width` points. `squared` gives |w|² from a point's number
+    /// and values.
     pub fn pack<'a>(
         points: &[T],
         features: usize,
         width: usize,
         groups: impl ExactSizeIterator<Item = &'a [u32]>,
-        with_norms: bool,
+        squared: impl Fn(usize, &[T]) -> f64,
     ) -> Result<Self> {
         let tile_len = (features + 1) * width;
         let mut values = Aligned::new(
@@ -42,11 +48,7 @@ impl<T: Scalar> Tiles<T> {
             norms.fill(T::infinity());
             for (lane, &member) in group.iter().enumerate() {
                 let point = &points[member as usize * features..][..features];
-                norms[lane] = if with_norms {
-                    T::from_f64(0.5 * formula::sum(point, point, |w, _| w * w))
-                } else {
-                    T::zero()
-                };
+                norms[lane] = T::from_f64(0.5 * squared(member as usize, point));
                 negated
                     .chunks_exact_mut(width)
                     .zip(point)
@@ -64,7 +66,13 @@ impl<T: Scalar> Tiles<T> {
     /// All points in their own order.
     pub fn dense(points: &[T], features: usize, width: usize, with_norms: bool) -> Result<Self> {
         let order: Vec<u32> = (0..(points.len() / features) as u32).collect();
-        Self::pack(points, features, width, order.chunks(width), with_norms)
+        Self::pack(points, features, width, order.chunks(width), |_, point| {
+            if with_norms {
+                squared_length(point)
+            } else {
+                0.0
+            }
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -73,28 +81,61 @@ impl<T: Scalar> Tiles<T> {
 }
 
 impl<T: Lane> Tiles<T> {
-    /// ½|w|² − x·w for `ROWS` rows and one tile, with every sum held in a register.
+    /// ½|w|² − x·w for `ROWS` rows and one tile.
     #[inline(always)]
-    pub fn score<S: Simd, const ROWS: usize>(
+    pub fn score<S: Simd>(
         &self,
         simd: S,
         tile: usize,
-        mut rows: [&[T]; ROWS],
+        rows: [&[T]; ROWS],
     ) -> [[Vector<T, S>; 2]; ROWS] {
         let (half, width) = (lanes::<T, S>(), 2 * lanes::<T, S>());
         let tile_len = (self.features + 1) * width;
         let (norms, negated) = self.values[tile * tile_len..][..tile_len].split_at(width);
-        let mut scores = [[load(simd, norms), load(simd, &norms[half..])]; ROWS];
-        let columns = negated.chunks_exact(width);
-        let features = columns.len();
-        for row in &mut rows {
-            *row = &row[..features];
+        accumulate(
+            simd,
+            [[load(simd, norms), load(simd, &norms[half..])]; ROWS],
+            rows,
+            negated,
+        )
+    }
+
+    /// The scores against every tile, row by row.
+    #[inline(always)]
+    pub fn score_all<S: Simd>(&self, simd: S, rows: [&[T]; ROWS], out: &mut [T]) {
+        let half = lanes::<T, S>();
+        for tile in 0..self.len() {
+            for (slot, [left, right]) in self.score(simd, tile, rows).into_iter().enumerate() {
+                let out = &mut out[slot * self.members.len() + tile * 2 * half..];
+                store::<T, S>(left, out);
+                store::<T, S>(right, &mut out[half..]);
+            }
         }
-        for (feature, units) in (0..features).zip(columns) {
-            let (left, right) = (load(simd, units), load(simd, &units[half..]));
-            for (score, row) in scores.iter_mut().zip(rows) {
-                let x = splat(simd, row[feature]);
-                *score = [x.mul_add(left, score[0]), x.mul_add(right, score[1])];
+    }
+
+    /// [`score`](Self::score) with the roles swapped: a tile `UNITS` wide, and two vectors of rows per feature.
+    #[inline(always)]
+    pub fn score_columns<S: Simd, const UNITS: usize>(
+        &self,
+        simd: S,
+        tile: usize,
+        columns: &[T],
+    ) -> [[Vector<T, S>; 2]; UNITS] {
+        let half = lanes::<T, S>();
+        let tile =
+            &self.values.as_chunks::<UNITS>().0[tile * (self.features + 1)..][..=self.features];
+        let mut scores = [[splat(simd, T::zero()); 2]; UNITS];
+        for (score, &norm) in scores.iter_mut().zip(&tile[0]) {
+            *score = [splat(simd, norm); 2];
+        }
+        for (units, rows) in tile[1..].iter().zip(columns.chunks_exact(2 * half)) {
+            let (left, right) = (load(simd, rows), load(simd, &rows[half..]));
+            for (score, &weight) in scores.iter_mut().zip(units) {
+                let weight = splat(simd, weight);
+                *score = [
+                    weight.mul_add(left, score[0]),
+                    weight.mul_add(right, score[1]),
+                ];
             }
         }
         scores

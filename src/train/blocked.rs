@@ -4,6 +4,7 @@
 //! the block and the stimuli's Gram matrix, and the weights after it from one matrix product.
 //! Nothing is ever divided by a product of `keep`s, so their underflow is harmless.
 
+use std::marker::PhantomData;
 use std::ops::Range;
 
 use fearless_simd::dispatch;
@@ -11,16 +12,16 @@ use ndarray::linalg::general_mat_mul;
 use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2, Axis};
 
 use super::ledger::{Ledger, Score, slice};
+use super::panels::{PANEL, Packing, Stimuli};
 use super::stepper::{Contest, Learner, Stepper};
 use crate::codebook::{magnitude, vanishing};
 use crate::distance::Form;
 use crate::rule::UpdateRule;
+use crate::scalar::sealed::{Concrete, Family};
 use crate::search::Want;
+use crate::simd::Lane;
 use crate::stimulus::Source;
 use crate::{Error, Map, Result, Scalar, check, parallel};
-
-/// Units per job. It is fixed, so that the sums do not depend on the thread count.
-const PANEL: usize = 256;
 
 pub(super) fn check_parts(size: usize, rule: &dyn UpdateRule, form: Form<'_>) -> Result<()> {
     check::at_least_one("the block size", size)?;
@@ -44,9 +45,15 @@ pub(super) struct Blocks<T> {
     stimuli: Array2<T>,
     importance: Vec<f64>,
     /// Under the Euclidean distance, everything is measured from the block's mean.
-    origin: Array1<T>,
+    origin: Vec<T>,
     centred: Array2<T>,
     ledger: Ledger<T>,
+}
+
+/// What a block's stimuli are multiplied with.
+enum Product<Gram, Panel> {
+    Gram(Gram),
+    WithPanel(Panel),
 }
 
 /// Squared lengths in this range leave room for every product that a block forms.
@@ -76,7 +83,7 @@ impl<T: Scalar> Blocks<T> {
         Ok(Self {
             stimuli: table(features)?,
             importance: vec![0.0; size],
-            origin: Array1::zeros(features),
+            origin: vec![T::zero(); features],
             centred: table(features)?,
             ledger,
         })
@@ -87,6 +94,51 @@ impl<T: Scalar> Blocks<T> {
     }
 
     pub fn run(
+        &mut self,
+        stepper: &mut Stepper<T>,
+        learner: &mut Learner,
+        map: &mut Map<T>,
+        source: &mut dyn Source<T>,
+        steps: u64,
+    ) -> Result<()> {
+        #[inline(never)]
+        fn concrete(
+            parts: Concrete<Parts<'_, f32>, Parts<'_, f64>>,
+            learner: &mut Learner,
+            steps: u64,
+        ) -> Result<()> {
+            match parts {
+                Concrete::F32((blocks, stepper, map, source)) => {
+                    blocks.train(stepper, learner, map, source, steps)
+                }
+                Concrete::F64((blocks, stepper, map, source)) => {
+                    blocks.train(stepper, learner, map, source, steps)
+                }
+            }
+        }
+        concrete(
+            T::concrete::<AnyParts<'_>>((self, stepper, map, source)),
+            learner,
+            steps,
+        )
+    }
+}
+
+type Parts<'a, T> = (
+    &'a mut Blocks<T>,
+    &'a mut Stepper<T>,
+    &'a mut Map<T>,
+    &'a mut dyn Source<T>,
+);
+
+struct AnyParts<'a>(PhantomData<&'a ()>);
+
+impl<'a> Family for AnyParts<'a> {
+    type Of<T: Scalar> = Parts<'a, T>;
+}
+
+impl<T: Lane> Blocks<T> {
+    fn train(
         &mut self,
         stepper: &mut Stepper<T>,
         learner: &mut Learner,
@@ -134,46 +186,30 @@ impl<T: Scalar> Blocks<T> {
             self.stimuli.slice_axis(Axis(0), (..len).into()),
             self.centred.slice_axis_mut(Axis(0), (..len).into()),
         );
-        origin.fill(T::zero());
-        if ledger.score == Score::Distance {
-            stimuli
-                .rows()
-                .into_iter()
-                .for_each(|stimulus| origin.scaled_add(T::from_f64(1.0 / len as f64), &stimulus));
-        }
-        centred.assign(&stimuli);
-        centred -= &*origin;
-        let floor = vanishing::<T>(magnitude(centred.as_slice().expect("rows are contiguous")));
-        centred.mapv_inplace(|value| {
-            if value.abs() < floor {
-                T::zero()
-            } else {
-                value
-            }
-        });
-        let (centred, weights, origin) = (centred.view(), map.weights().reversed_axes(), &*origin);
-        general_mat_mul(
-            T::one(),
-            &centred,
-            &centred.t(),
-            T::zero(),
-            &mut ledger.gram.slice_each_axis_mut(|_| (..len).into()),
-        );
-        let offsets = centred.dot(origin).insert_axis(Axis(1));
-
+        let about_mean = ledger.score == Score::Distance;
+        dispatch!(level, _ => centre(stimuli, about_mean, origin, centred.view_mut()));
+        let (centred, weights) = (centred.view(), map.weights().reversed_axes());
+        let stimuli = Stimuli { centred, origin };
         let mut products = ledger.products.slice_axis_mut(Axis(0), (..len).into());
+        let norms = ledger.norms.as_slice_mut().expect("a vector is contiguous");
         let outputs = products
             .axis_chunks_iter_mut(Axis(1), PANEL)
-            .zip(ledger.norms.axis_chunks_iter_mut(Axis(0), PANEL));
-        parallel::map(
-            weights.axis_chunks_iter(Axis(1), PANEL).zip(outputs),
-            |(weights, (mut products, norms))| {
-                general_mat_mul(T::one(), &centred, &weights, T::zero(), &mut products);
-                products -= &offsets;
-                let norms = norms
-                    .into_slice()
-                    .expect("a panel of a vector is contiguous");
-                dispatch!(level, _ => square_offsets(weights, origin, norms));
+            .zip(norms.chunks_mut(PANEL));
+        let panels = weights
+            .axis_chunks_iter(Axis(1), PANEL)
+            .zip(outputs)
+            .map(Product::WithPanel);
+        let gram = Product::Gram(ledger.gram.slice_each_axis_mut(|_| (..len).into()));
+        parallel::map_with(
+            std::iter::once(gram).chain(panels),
+            |packing: &mut Option<_>, job| match job {
+                Product::Gram(mut gram) => {
+                    general_mat_mul(T::one(), &centred, &centred.t(), T::zero(), &mut gram)
+                }
+                Product::WithPanel((weights, (products, norms))) => {
+                    let packing = packing.get_or_insert_with(|| Packing::new(len));
+                    dispatch!(level, simd => packing.multiply(simd, stimuli, weights, products, norms));
+                }
             },
         );
         let squares = || {
@@ -237,54 +273,58 @@ impl<T: Scalar> Blocks<T> {
             &self.origin,
             vanishing::<T>(magnitude(slice(ledger.norms.view())).sqrt()),
         );
-        let reach =
-            magnitude(slice(origin.view())) + 2.0 * magnitude(slice(ledger.norms.view())).sqrt();
+        let reach = magnitude(origin) + 2.0 * magnitude(slice(ledger.norms.view())).sqrt();
         let bound = map.codebook.bound().max(2.0 * reach);
         map.codebook.edit(Some(bound), |mut weights| {
-            let inputs = gains
-                .axis_chunks_iter(Axis(1), PANEL)
-                .zip(ledger.scores.chunks(PANEL));
-            parallel::map(
-                weights.axis_chunks_iter_mut(Axis(1), PANEL).zip(inputs),
-                |(mut weights, (gains, keeps))| {
-                    if keeps.iter().all(T::is_one) && gains.iter().all(T::is_zero) {
-                        return;
-                    }
-                    dispatch!(level, _ => shrink(&mut weights, origin, keeps, floor));
-                    general_mat_mul(T::one(), &centred.t(), &gains, T::one(), &mut weights);
+            let stimuli = Stimuli { centred, origin };
+            let shares = ledger
+                .scores
+                .chunks(PANEL)
+                .zip(gains.axis_chunks_iter(Axis(1), PANEL));
+            parallel::map_with(
+                weights.axis_chunks_iter_mut(Axis(1), PANEL).zip(shares),
+                |packing: &mut Option<_>, (weights, shares)| {
+                    let packing = packing.get_or_insert_with(|| Packing::new(len));
+                    dispatch!(level, simd => packing.blend(simd, stimuli, weights, shares, floor));
                 },
             );
         });
     }
 }
 
-/// Each unit's squared distance from `origin`, for weights laid out features × units.
+/// Sets the origin to the stimuli's mean or to zero, and measures them from it.
 #[inline(always)]
-fn square_offsets<T: Scalar>(weights: ArrayView2<'_, T>, origin: &Array1<T>, squares: &mut [T]) {
-    squares.fill(T::zero());
-    for (feature, &origin) in origin.iter().enumerate() {
-        for (square, &weight) in squares.iter_mut().zip(slice(weights.row(feature))) {
-            *square += (weight - origin) * (weight - origin);
+fn centre<T: Scalar>(
+    stimuli: ArrayView2<'_, T>,
+    about_mean: bool,
+    origin: &mut [T],
+    centred: ArrayViewMut2<'_, T>,
+) {
+    let (share, features) = (T::from_f64(1.0 / stimuli.nrows() as f64), origin.len());
+    let stimuli = stimuli.to_slice().expect("rows are contiguous");
+    let centred = centred.into_slice().expect("rows are contiguous");
+    origin.fill(T::zero());
+    if about_mean {
+        for stimulus in stimuli.chunks_exact(features) {
+            for (origin, &value) in origin.iter_mut().zip(stimulus) {
+                *origin += share * value;
+            }
         }
     }
-}
-
-/// Scales each unit about `origin` by its share in `keeps`.
-#[inline(always)]
-fn shrink<T: Scalar>(
-    weights: &mut ArrayViewMut2<'_, T>,
-    origin: &Array1<T>,
-    keeps: &[T],
-    floor: T,
-) {
-    for (feature, &origin) in origin.iter().enumerate() {
-        let row = weights
-            .row_mut(feature)
-            .into_slice()
-            .expect("rows are contiguous");
-        for (weight, &keep) in row.iter_mut().zip(keeps) {
-            let kept = keep * *weight + (T::one() - keep) * origin;
-            *weight = if kept.abs() < floor { T::zero() } else { kept };
+    for (centred, stimulus) in centred
+        .chunks_exact_mut(features)
+        .zip(stimuli.chunks_exact(features))
+    {
+        for ((centred, &value), &origin) in centred.iter_mut().zip(stimulus).zip(&*origin) {
+            *centred = value - origin;
         }
+    }
+    let floor = vanishing::<T>(magnitude(centred));
+    for value in centred {
+        *value = if value.abs() < floor {
+            T::zero()
+        } else {
+            *value
+        };
     }
 }

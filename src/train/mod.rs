@@ -17,6 +17,7 @@ mod ledger;
 mod observer;
 mod online;
 mod ordering;
+mod panels;
 mod smoothing;
 mod som;
 mod stepper;

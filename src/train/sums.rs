@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use fearless_simd::dispatch;
+use fearless_simd::{dispatch, f64x8, prelude::*};
 use ndarray::{ArrayView1, ArrayView2};
 
 use crate::chunks::{self, Chunk, Chunks, Reduction};
 use crate::distance::{Centre, formula};
 use crate::search::{Ranking, Want};
+use crate::simd::prefetch;
 use crate::{Error, Map, Result, Scalar, check, parallel};
 
 /// Values below which another thread costs more than it saves.
@@ -148,7 +149,7 @@ impl UnitSums {
             .enumerate();
         let with_gaps = parallel::map(jobs, |(job, (hits, sums))| {
             let owned = job * share..job * share + hits.len();
-            dispatch!(map.codebook.level(), _ => add_owned(chunk, rankings, owned, directions, hits, sums))
+            dispatch!(map.codebook.level(), simd => add_owned(simd, chunk, rankings, owned, directions, hits, sums))
         });
         let rows = chunk.rows();
         for row in with_gaps.into_iter().flatten() {
@@ -166,9 +167,14 @@ impl UnitSums {
     }
 }
 
+/// Rows sorted by owner at a time, and how far ahead of the sums they are fetched.
+const STRETCH: usize = 2048;
+const VALUES_AHEAD: usize = 512;
+
 /// Adds the rows won by the `owned` units, and returns those that have a gap.
 #[inline(always)]
-fn add_owned<T: Scalar>(
+fn add_owned<T: Scalar, S: Simd>(
+    simd: S,
     chunk: Chunk<'_, T>,
     rankings: &[Ranking],
     owned: Range<usize>,
@@ -178,20 +184,26 @@ fn add_owned<T: Scalar>(
 ) -> Vec<usize> {
     let (rows, mut with_gaps) = (chunk.rows(), Vec::new());
     let (features, mut copy) = (rows.ncols(), vec![T::zero(); rows.ncols()]);
-    for (word, rankings) in rankings.chunks(64).enumerate() {
-        // A bit set first, because whose row is next cannot be predicted.
-        let mut mine = 0;
-        for (bit, ranking) in rankings.iter().enumerate() {
-            mine |= u64::from((ranking.units[0] as usize).wrapping_sub(owned.start) < owned.len())
-                << bit;
+    let (contiguous, rows_ahead) = (rows.to_slice(), VALUES_AHEAD.div_ceil(features));
+    let mut mine = [0; STRETCH];
+    for (stretch, winners) in rankings.chunks(STRETCH).enumerate() {
+        // A list first, because whose row is next cannot be predicted.
+        let mut count = 0;
+        for (offset, ranking) in winners.iter().enumerate() {
+            mine[count] = stretch * STRETCH + offset;
+            count +=
+                usize::from((ranking.units[0] as usize).wrapping_sub(owned.start) < owned.len());
         }
-        for bit in crate::simd::set_bits(mine) {
-            let (row, unit) = (
-                word * 64 + bit,
-                rankings[bit].units[0] as usize - owned.start,
-            );
+        for (place, &row) in mine[..count].iter().enumerate() {
+            if let Some((all, later)) = contiguous.zip(mine[..count].get(place + rows_ahead)) {
+                prefetch(simd, &all[later * features..][..features]);
+            }
+            let unit = rankings[row].units[0] as usize - owned.start;
             let (values, importance) = (
-                chunks::row_slice(&rows, row, &mut copy),
+                match contiguous {
+                    Some(all) => &all[row * features..][..features],
+                    None => chunks::row_slice(&rows, row, &mut copy),
+                },
                 chunk.importance_of(row),
             );
             let factor = if directions {
@@ -199,20 +211,42 @@ fn add_owned<T: Scalar>(
             } else {
                 importance
             };
-            let mut gaps = 0_u32;
-            for (sum, value) in sums[unit * features..][..features].iter_mut().zip(values) {
-                gaps |= u32::from(value.is_nan());
-                *sum += if value.is_nan() {
-                    0.0
-                } else {
-                    factor * value.as_f64()
-                };
-            }
+            let has_gap = add_row(
+                simd,
+                &mut sums[unit * features..][..features],
+                factor,
+                values,
+            );
             hits[unit] += importance;
-            if gaps != 0 {
+            if has_gap {
                 with_gaps.push(row);
             }
         }
     }
     with_gaps
+}
+
+/// Adds a multiple of the values that are present, and tells whether any is missing.
+#[inline(always)]
+fn add_row<T: Scalar, S: Simd>(simd: S, sums: &mut [f64], factor: f64, values: &[T]) -> bool {
+    let ((sums, last_sums), (values, last_values)) =
+        (sums.as_chunks_mut::<8>(), values.as_chunks::<8>());
+    let zero = f64x8::splat(simd, 0.0);
+    let mut present = zero.simd_eq(zero);
+    for (sums, values) in sums.iter_mut().zip(values) {
+        let values = f64x8::from_slice(simd, &values.map(T::as_f64));
+        let is_number = values.simd_eq(values);
+        (f64x8::from_slice(simd, sums) + is_number.select(values * factor, zero)).store_slice(sums);
+        present &= is_number;
+    }
+    let mut has_gap = !present.all_true();
+    for (sum, value) in last_sums.iter_mut().zip(last_values) {
+        *sum += if value.is_nan() {
+            0.0
+        } else {
+            factor * value.as_f64()
+        };
+        has_gap |= value.is_nan();
+    }
+    has_gap
 }

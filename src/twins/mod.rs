@@ -2,6 +2,7 @@
 //! live in the crate because choosing a level is not public.
 
 mod batch;
+mod blocked;
 mod online;
 mod search;
 
@@ -42,6 +43,19 @@ fn lattices() -> impl Strategy<Value = Arc<dyn Lattice>> {
                 5 => Arc::new(Hex::cylinder(a, b).unwrap()),
                 6 => Arc::new(Hex::torus(a.next_multiple_of(2), b).unwrap()),
                 _ => Arc::new(Graph::new(a * b, (c..a * b).map(|unit| (unit, unit / 2))).unwrap()),
+            }
+        },
+    )
+}
+
+/// Up to 1,600 units, with rows both shorter and longer than a kernel's band.
+fn large_sheets() -> impl Strategy<Value = Arc<dyn Lattice>> {
+    (0..4, [2..41_usize, 20..41], any::<[bool; 2]>()).prop_map(
+        |(kind, [a, b], wraps)| -> Arc<dyn Lattice> {
+            match kind {
+                0 => Arc::new(Hex::sheet(a, b).unwrap()),
+                1 => Arc::new(Hex::torus(a.next_multiple_of(2), b).unwrap()),
+                _ => Arc::new(Grid::new(&[a, b], &wraps).unwrap()),
             }
         },
     )

@@ -110,7 +110,7 @@ fn check<T: Scalar>(case: &Case) {
         .width(Constant(case.width))
         .rate(Constant(RATE))
         .steps(9);
-    let mut first_level = None;
+    let mut first_fused = None;
     levels::at_each(|| {
         let mut single = builder.clone().build(&start).unwrap();
         for stimulus in data.rows() {
@@ -121,10 +121,13 @@ fn check<T: Scalar>(case: &Case) {
         let mut fused = strided(&start, |start| builder.clone().build(start)).unwrap();
         strided(&data, |data| fused.run(&mut Rows::in_order(data)?)).unwrap();
         assert_eq!(fused.map().weights(), single.map().weights());
-        assert_eq!(
-            fused.map().weights(),
-            *first_level.get_or_insert_with(|| fused.map().weights().to_owned())
-        );
+        if levels::rounds_once() {
+            let weights = fused.map().weights();
+            assert_eq!(
+                weights,
+                *first_fused.get_or_insert_with(|| weights.to_owned())
+            );
+        }
     });
 }
 
@@ -132,8 +135,8 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn steps_agree_with_the_plain_rule_and_give_the_same_bits_at_every_level(
-        lattice in lattices(), kernel in kernels(), width in widths(), kind in 0..6_usize, features in 1..23_usize,
+    fn steps_agree_with_the_plain_rule_and_give_the_same_bits_at_every_fusing_level(
+        lattice in prop_oneof![5 => lattices(), 1 => large_sheets()], kernel in kernels(), width in widths(), kind in 0..6_usize, features in 1..23_usize,
         moves in prop::sample::select(vec![Moves::Pull, Moves::Hebbian, Moves::Recoil, Moves::ShiftAndNormalise]),
         gaps: bool, seed: u64,
     ) {

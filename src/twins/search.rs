@@ -34,11 +34,18 @@ fn traps() -> impl Strategy<Value = Trap> {
     ])
 }
 
-/// Weights and rows around a few common centres, so that pruning has something to do.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Shape {
+    /// Around a few common centres, which suits the balls.
+    Clusters,
+    /// Units close to a flat of few dimensions and rows far off it, which suits the shadows. What
+    /// the units have outside the flat is enough to decide some winners.
+    Flat,
+}
+
+/// Weights and rows.
 fn table<T: Scalar>(
-    units: usize,
-    rows: usize,
-    features: usize,
+    (units, rows, features, shape): (usize, usize, usize, Shape),
     trap: Trap,
     overflows: bool,
     seed: u64,
@@ -46,9 +53,14 @@ fn table<T: Scalar>(
     let generator = &mut Generator::new(seed);
     let centres = noise::<f64>(12, features, generator) * 20.0;
     let mut all = noise::<f64>(units + rows, features, generator);
-    all.rows_mut()
-        .into_iter()
-        .for_each(|mut row| row += &centres.row(generator.random_range(0..12)));
+    for (index, mut row) in all.rows_mut().into_iter().enumerate() {
+        if shape == Shape::Clusters {
+            row += &centres.row(generator.random_range(0..12));
+        } else {
+            row *= if index < units { 1.0 } else { 20.0 };
+            row += &noise::<f64>(1, 12, generator).row(0).dot(&centres);
+        }
+    }
     let epsilon = T::epsilon().as_f64();
     let extreme = T::max_value()
         .as_f64()
@@ -89,23 +101,21 @@ fn table<T: Scalar>(
     (weights.to_owned(), data)
 }
 
-/// Returns how many of the searches pruned.
+/// Returns the sieve of each search that had one.
 fn check<T: Scalar>(
-    units: usize,
-    rows: usize,
-    features: usize,
+    size: (usize, usize, usize, Shape),
     kind: usize,
     trap: Trap,
     seed: u64,
-) -> usize {
-    let distance = distance(kind, features);
-    let (weights, data) = table::<T>(units, rows, features, trap, kind == 2, seed);
+) -> Vec<&'static str> {
+    let (units, distance) = (size.0, distance(kind, size.2));
+    let (weights, data) = table::<T>(size, trap, kind == 2, seed);
     let expected: Vec<_> = data
         .rows()
         .into_iter()
         .map(|row| plain_order(weights.view(), &*distance, row))
         .collect();
-    let mut pruned = 0;
+    let mut sieves = Vec::new();
     levels::at_each(|| {
         let map = Map::new(Grid::chain(units).unwrap(), distance.clone(), &weights).unwrap();
         for want in [Want::Winner, Want::Distance, Want::TwoBest] {
@@ -115,7 +125,7 @@ fn check<T: Scalar>(
             } else {
                 search.rank(data.view()).unwrap().to_vec()
             };
-            pruned += usize::from(search.is_pruning());
+            sieves.extend(search.sieve());
             for (row, (found, expected)) in found.iter().zip(&expected).enumerate() {
                 for (place, &(distance, unit)) in expected
                     .iter()
@@ -131,7 +141,7 @@ fn check<T: Scalar>(
             }
         }
     });
-    pruned
+    sieves
 }
 
 proptest! {
@@ -139,10 +149,10 @@ proptest! {
 
     #[test]
     fn single_rows_and_tiles_find_the_plain_winner(
-        units in 1..90_usize, rows in prop_oneof![1..24_usize, 24..130_usize], features in 1..40_usize, kind in 0..6_usize, trap in traps(), seed: u64,
+        units in prop_oneof![7 => 1..90_usize, 1 => 240..300_usize], rows in prop_oneof![1..24_usize, 24..130_usize], features in 1..40_usize, kind in 0..6_usize, trap in traps(), seed: u64,
     ) {
-        check::<f32>(units, rows, features, kind, trap, seed);
-        check::<f64>(units, rows, features, kind, trap, seed);
+        check::<f32>((units, rows, features, Shape::Clusters), kind, trap, seed);
+        check::<f64>((units, rows, features, Shape::Clusters), kind, trap, seed);
     }
 }
 
@@ -150,12 +160,31 @@ proptest! {
     #![proptest_config(seeded(24))]
 
     #[test]
-    fn pruning_finds_the_plain_winner(
+    fn balls_leave_the_plain_winner(
         units in 260..330_usize, features in 2..20_usize, kind in prop::sample::select(vec![0, 0, 1, 3]), trap in traps(), seed: u64,
     ) {
-        let pruned = check::<f32>(units, 2003, features, kind, trap, seed) + check::<f64>(units, 2003, features, kind, trap, seed);
+        let size = (units, 2003, features, Shape::Clusters);
+        let sieves = [check::<f32>(size, kind, trap, seed), check::<f64>(size, kind, trap, seed)].concat();
         // Otherwise this would only test the dense tiles again.
-        prop_assert!(pruned > 0 || kind == 3 || matches!(trap, Trap::Outlier | Trap::Gaps));
+        prop_assert!(sieves.contains(&"balls") || kind == 3 || matches!(trap, Trap::Outlier | Trap::Gaps));
+    }
+}
+
+#[test]
+fn shadows_leave_the_plain_winner() {
+    use Trap::*;
+    let traps = [None, Duplicates, NearTies, Offset, Tiny, Huge, Outlier];
+    for (seed, trap) in traps.into_iter().enumerate() {
+        let (size, kind) = (
+            (400 + seed, 2003, 301 + seed, Shape::Flat),
+            [0, 3, 0, 1][seed % 4],
+        );
+        let sieves = [
+            check::<f32>(size, kind, trap, seed as u64),
+            check::<f64>(size, kind, trap, seed as u64),
+        ]
+        .concat();
+        assert!(sieves.contains(&"shadows") || trap == Outlier, "{trap:?}");
     }
 }
 
@@ -170,5 +199,5 @@ fn pruning_turns_itself_off_on_noise() {
     .unwrap();
     let mut search = Search::new(&map.codebook, &Euclidean, Want::Winner);
     search.rank(noise(3000, 64, generator).view()).unwrap();
-    assert!(!search.is_pruning());
+    assert_eq!(search.sieve(), None);
 }

@@ -1,9 +1,9 @@
 //! Bad input gets an error that names the cause.
 
+use topomap::Generator;
 use topomap::model::{Islands, LateralInhibition, MarkovProcess, Microphones};
 use topomap::ndarray::Array2;
 use topomap::prelude::*;
-use topomap::Generator;
 
 use crate::common::assert_refused;
 use crate::markov::book;

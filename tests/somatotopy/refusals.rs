@@ -74,7 +74,10 @@ fn recipes() {
     }
     assert_refused(Recipe::new((1.0, 1.0), 0.1, 0), "steps");
     assert_refused(Recipe::ORDERING.trainer(0, &hand(), 0), "empty");
-    assert_refused(Recipe::ORDERING.trainer(usize::MAX, &hand(), 0), "too large");
+    assert_refused(
+        Recipe::ORDERING.trainer(usize::MAX, &hand(), 0),
+        "too large",
+    );
     assert_refused(
         Recipe::ORDERING.continue_from(&chain(Array2::ones((4, 1))), 0),
         "square",

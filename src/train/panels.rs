@@ -1,0 +1,248 @@
+//! The two matrix products of blocked training, on a panel of units.
+//!
+//! Each sum runs in one order, whatever the panel, the thread count and the vector width.
+
+use fearless_simd::prelude::*;
+use ndarray::{ArrayView2, ArrayViewMut2};
+
+use super::ledger::slice;
+use crate::Scalar;
+use crate::simd::{Aligned, Lane, ROWS, Vector, accumulate, lanes, load, prefetch, splat, store};
+
+/// Units per job: a multiple of every level's tile.
+pub(super) const PANEL: usize = 128;
+
+/// Features packed at a time, few enough for a tile of them to stay in the first-level cache.
+const DEPTH: usize = 128;
+
+/// A panel's rows are a page or more apart, so the CPU needs telling to fetch this many ahead.
+const AHEAD: usize = 4;
+
+/// A block's stimuli, measured from `origin`.
+#[derive(Clone, Copy)]
+pub(super) struct Stimuli<'a, T> {
+    /// Steps × features.
+    pub centred: ArrayView2<'a, T>,
+    pub origin: &'a [T],
+}
+
+/// A thread's packed operands.
+pub(super) struct Packing<T: Scalar> {
+    tiles: Aligned<T>,
+    /// For each tile, the steps that move one of its units.
+    steps: Vec<Vec<usize>>,
+}
+
+impl<T: Lane> Packing<T> {
+    pub fn new(steps: usize) -> Self {
+        Self {
+            tiles: Aligned::zeros(PANEL * DEPTH.max(steps)),
+            steps: Vec::new(),
+        }
+    }
+
+    /// Finds (w − origin)·x for each stimulus, and |w − origin|². `weights` is features × units.
+    #[inline(always)]
+    pub fn multiply<S: Simd>(
+        &mut self,
+        simd: S,
+        stimuli: Stimuli<'_, T>,
+        weights: ArrayView2<'_, T>,
+        mut products: ArrayViewMut2<'_, T>,
+        squares: &mut [T],
+    ) {
+        let (width, steps) = (2 * lanes::<T, S>(), products.nrows());
+        squares.fill(T::zero());
+        products.fill(T::zero());
+        for (chunk, origin) in stimuli.origin.chunks(DEPTH).enumerate() {
+            let first = chunk * DEPTH;
+            for (feature, &origin) in origin.iter().enumerate() {
+                if first + feature + AHEAD < weights.nrows() {
+                    prefetch(simd, slice(weights.row(first + feature + AHEAD)));
+                }
+                let pairs = slice(weights.row(first + feature))
+                    .chunks(width)
+                    .zip(squares.chunks_mut(width));
+                for ((weights, squares), tile) in
+                    pairs.zip(self.tiles.chunks_exact_mut(DEPTH * width))
+                {
+                    let ([left, right], sums) =
+                        (load_pair(simd, weights), load_pair(simd, squares));
+                    let (left, right) = (left - splat(simd, origin), right - splat(simd, origin));
+                    store_pair::<T, S>([left, right], &mut tile[feature * width..][..width]);
+                    store_pair::<T, S>(
+                        [left.mul_add(left, sums[0]), right.mul_add(right, sums[1])],
+                        squares,
+                    );
+                }
+            }
+            for (tile, packed) in self
+                .tiles
+                .chunks_exact(DEPTH * width)
+                .enumerate()
+                .take(squares.len().div_ceil(width))
+            {
+                for step in (0..steps).step_by(ROWS) {
+                    let (mut rows, mut sums) =
+                        ([origin; ROWS], [[splat(simd, T::zero()); 2]; ROWS]);
+                    for n in 0..ROWS {
+                        let step = (step + n).min(steps - 1);
+                        rows[n] = &slice(stimuli.centred.row(step))[first..];
+                        sums[n] = load_pair(simd, &slice(products.row(step))[tile * width..]);
+                    }
+                    let sums = accumulate(simd, sums, rows, &packed[..origin.len() * width]);
+                    for n in 0..ROWS {
+                        if step + n < steps {
+                            store_pair::<T, S>(
+                                sums[n],
+                                &mut row_mut(&mut products, step + n)[tile * width..],
+                            );
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Scales each unit about the origin by its share in `keeps`, and adds its `gains` (steps × units)
+    /// of the stimuli. What is kept below `floor` becomes zero.
+    #[inline(always)]
+    pub fn blend<S: Simd>(
+        &mut self,
+        simd: S,
+        stimuli: Stimuli<'_, T>,
+        mut weights: ArrayViewMut2<'_, T>,
+        (keeps, gains): (&[T], ArrayView2<'_, T>),
+        floor: T,
+    ) {
+        let (width, features) = (2 * lanes::<T, S>(), stimuli.origin.len());
+        let tile_len = width * gains.nrows();
+        self.steps.resize(keeps.len().div_ceil(width), Vec::new());
+        for (tile, (steps, packed)) in self
+            .steps
+            .iter_mut()
+            .zip(self.tiles.chunks_exact_mut(tile_len))
+            .enumerate()
+        {
+            steps.clear();
+            for step in 0..gains.nrows() {
+                let [left, right] = load_pair(simd, &slice(gains.row(step))[tile * width..]);
+                if left.max(right).simd_gt(splat(simd, T::zero())).any_true() {
+                    store_pair::<T, S>([left, right], &mut packed[steps.len() * width..]);
+                    steps.push(step);
+                }
+            }
+        }
+        let mut values = vec![[T::zero(); ROWS]; gains.nrows()];
+        let centred = stimuli.centred.to_slice().expect("rows are contiguous");
+        let (zero, one, floor) = (
+            splat(simd, T::zero()),
+            splat(simd, T::one()),
+            splat(simd, floor),
+        );
+        for first in (0..features).step_by(ROWS) {
+            let count = ROWS.min(features - first);
+            for (step, values) in values.iter_mut().enumerate() {
+                let rest = &centred[step * features + first..];
+                *values = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+            }
+            if first + 2 * ROWS <= features {
+                (first + ROWS..first + 2 * ROWS)
+                    .for_each(|next| prefetch(simd, slice(weights.row(next))));
+            }
+            for (tile, (steps, packed)) in self
+                .steps
+                .iter()
+                .zip(self.tiles.chunks_exact(tile_len))
+                .enumerate()
+            {
+                let keeps = &keeps[tile * width..keeps.len().min((tile + 1) * width)];
+                if steps.is_empty() && keeps.iter().all(T::is_one) {
+                    continue;
+                }
+                let sums = weighted_sums(simd, steps, packed, &values);
+                let keeps = load_pair(simd, keeps);
+                for n in 0..ROWS {
+                    if n < count {
+                        let row = &mut row_mut(&mut weights, first + n)[tile * width..];
+                        let (origin, mut pair) =
+                            (splat(simd, stimuli.origin[first + n]), load_pair(simd, row));
+                        for side in 0..2 {
+                            let kept =
+                                keeps[side].mul_add(pair[side], (one - keeps[side]) * origin);
+                            pair[side] =
+                                kept.abs().simd_lt(floor).select(zero, kept) + sums[n][side];
+                        }
+                        store_pair::<T, S>(pair, row);
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Σ gains · values over `steps`. Inlined, its sums would lose their registers to the caller's.
+#[inline(never)]
+fn weighted_sums<T: Lane, S: Simd>(
+    simd: S,
+    steps: &[usize],
+    gains: &[T],
+    values: &[[T; ROWS]],
+) -> [[Vector<T, S>; 2]; ROWS] {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let (half, mut sums) = (lanes::<T, S>(), [[splat(simd, T::zero()); 2]; ROWS]);
+            for (&step, gains) in steps.iter().zip(gains.chunks_exact(2 * half)) {
+                let (left, right) = (load(simd, gains), load(simd, &gains[half..]));
+                for (sum, &value) in sums.iter_mut().zip(&values[step]) {
+                    let value = splat(simd, value);
+                    *sum = [value.mul_add(left, sum[0]), value.mul_add(right, sum[1])];
+                }
+            }
+            sums
+        },
+    )
+}
+
+#[inline(always)]
+fn row_mut<'a, T>(table: &'a mut ArrayViewMut2<'_, T>, row: usize) -> &'a mut [T] {
+    table
+        .row_mut(row)
+        .into_slice()
+        .expect("rows are contiguous")
+}
+
+/// Values in two vectors at the widest level.
+const WIDEST: usize = 32;
+
+#[cold]
+fn padded<T: Scalar, const N: usize>(values: &[T]) -> [T; N] {
+    std::array::from_fn(|lane| values.get(lane).copied().unwrap_or(T::zero()))
+}
+
+/// The first two vectors of `values`, with zeros past its end.
+#[inline(always)]
+fn load_pair<T: Lane, S: Simd>(simd: S, values: &[T]) -> [Vector<T, S>; 2] {
+    let half = lanes::<T, S>();
+    if values.len() >= 2 * half {
+        return [load(simd, values), load(simd, &values[half..])];
+    }
+    let values: [T; WIDEST] = padded(values);
+    [load(simd, &values), load(simd, &values[half..])]
+}
+
+/// Stores as much of two vectors as `values` holds.
+#[inline(always)]
+fn store_pair<T: Lane, S: Simd>([left, right]: [Vector<T, S>; 2], values: &mut [T]) {
+    let half = lanes::<T, S>();
+    if values.len() >= 2 * half {
+        store::<T, S>(left, values);
+        store::<T, S>(right, &mut values[half..]);
+        return;
+    }
+    let mut whole = [T::zero(); WIDEST];
+    store::<T, S>(left, &mut whole);
+    store::<T, S>(right, &mut whole[half..]);
+    values.copy_from_slice(&whole[..values.len()]);
+}
