@@ -1,10 +1,69 @@
 //! Topographic maps: Kohonen's self-organizing maps and their relatives.
+//!
+//! [`Som`](train::Som) takes a table to a [`Map`], with every setting chosen from the data:
+//!
+//! ```
+//! use topomap::prelude::*;
+//!
+//! let data = init::uniform(1_000, 3, 0.0..1.0, 1)?;
+//! let map = Som::new().fit(&data)?;
+//! let winners = map.winners(&data)?;
+//! # Ok::<(), topomap::Error>(())
+//! ```
+//!
+//! Or choose every part, from this crate or your own:
+//!
+//! ```
+//! use topomap::prelude::*;
+//! use topomap::rand::distr::StandardUniform;
+//! use topomap::rule::WinnerRelaxing;
+//!
+//! let mut trainer = Trainer::builder(Grid::chain(100)?)
+//!     .kernel(Gaussian::new())
+//!     .width(Constant(3.0))
+//!     .rule(WinnerRelaxing::new(-1.0)?)
+//!     .rate(Geometric::new(0.03, 0.002)?)
+//!     .steps(10_000)
+//!     .build(init::uniform(100, 1, 0.0..1.0, 7)?)?;
+//! trainer.run(&mut stimulus::from_distribution(1, StandardUniform))?;
+//! # Ok::<(), topomap::Error>(())
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | Choose the parts | [`lattice`], [`kernel`], [`schedule`], [`distance`], [`rule`], [`init`] |
+//! | Supply data | [`data`], [`chunks`], [`stimulus`] |
+//! | Train | [`train`] |
+//! | Measure and read a map | [`metric`], [`analysis`], [`info`] |
+//! | Repeat the papers' experiments | [`model`], [`theory`] |
+//!
+//! | Feature | Default | Adds |
+//! |---|---|---|
+//! | `rayon` | yes | All cores, in the caller's thread pool |
+//! | `io`, `serde` | yes | The module `io`: tables and arrays; saved maps and checkpoints |
+//! | `plot` | yes | The module `plot`: SVG figures |
+//! | `proptest` | | The module `testing`: laws for update rules |
+//! | `progress`, `linfa` | | The modules of those names |
+//! | `mpi` | | The module `distributed` |
+//!
+//! Data is any two-dimensional [`ndarray`] array or view of `f32` or `f64`, with one row per sample
+//! and NaN for a missing value. Winners are exact, and ties go to the lowest index. One seed gives the
+//! same weights on any number of threads. Bad input gets an [`Error`] that names the cause, and leaves
+//! the map as it was.
 
 #![forbid(unsafe_code)]
 
 mod check;
 mod codebook;
 mod error;
+#[cfg(all(
+    doctest,
+    feature = "io",
+    feature = "plot",
+    feature = "proptest",
+    feature = "serde"
+))]
+mod manual;
 mod map;
 mod neighbourhood;
 mod numeric;

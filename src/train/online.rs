@@ -85,7 +85,9 @@ impl<T: Scalar> Trainer<T> {
     /// Learns one stimulus, and returns its winner before the step.
     ///
     /// # Errors
-    /// As [`Map::winner`]; [`Error::Diverged`]; or an error of a schedule or the rule.
+    /// As [`Map::winner`]; [`Error::Diverged`]; or an error of a schedule or the rule. The weights
+    /// and the step count stay as they were. A rule that has been asked for its moves keeps its own
+    /// state and the random numbers that it drew.
     pub fn step<'a>(&mut self, stimulus: impl AsArray<'a, T, Ix1>) -> Result<Match> {
         let (stimulus, copy) = (stimulus.into(), &mut self.stimuli[0]);
         check::count("features", copy.len(), stimulus.len())?;

@@ -1,5 +1,7 @@
 //! Bad input gets an error that names the cause.
 
+use std::fmt::Debug;
+
 use topomap::Generator;
 use topomap::model::{Islands, LateralInhibition, MarkovProcess, Microphones};
 use topomap::ndarray::Array2;
