@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use topomap::io::{read_npy, write_npy};
-use topomap::ndarray::{Array1, Array2};
+use topomap::ndarray::Array2;
 use topomap::prelude::*;
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
@@ -56,9 +56,11 @@ fn run(folder: &Path, workload: &str, out: &Path, step_by_step: bool) -> Outcome
     let clock = Instant::now();
     if workload == "winners" {
         let winners = Map::new(Grid::sheet(side, side)?, Euclidean, &start)?.winners(&data)?;
-        let winners: Array1<u32> = winners.into_iter().map(|unit| unit as u32).collect();
         let wall = clock.elapsed().as_secs_f64();
-        ndarray_npy::write_npy(out, &winners)?;
+        write_npy(
+            out,
+            &Array2::from_shape_fn((winners.len(), 1), |(row, _)| winners[row] as f64),
+        )?;
         return Ok(wall);
     }
     let codebook = match workload.split_once('-') {

@@ -111,6 +111,15 @@ impl<'a, T: Scalar> Search<'a, T> {
         Ok(&self.rankings)
     }
 
+    /// As if so many rows had gone before that the next ones try a sieve.
+    #[cfg(test)]
+    pub fn ready_to_prune(self) -> Self {
+        Self {
+            rows_seen: ROWS_TO_PRUNE - 1,
+            ..self
+        }
+    }
+
     #[cfg(test)]
     pub fn sieve(&self) -> Option<&'static str> {
         self.screen

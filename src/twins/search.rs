@@ -43,6 +43,9 @@ enum Shape {
     Flat,
 }
 
+/// Tables of this many rows are pruned.
+const PRUNED_ROWS: usize = 703;
+
 /// Weights and rows.
 fn table<T: Scalar>(
     (units, rows, features, shape): (usize, usize, usize, Shape),
@@ -120,6 +123,9 @@ fn check<T: Scalar>(
         let map = Map::new(Grid::chain(units).unwrap(), distance.clone(), &weights).unwrap();
         for want in [Want::Winner, Want::Distance, Want::TwoBest] {
             let mut search = Search::new(&map.codebook, &*distance, want);
+            if size.1 == PRUNED_ROWS {
+                search = search.ready_to_prune();
+            }
             let found = if want == Want::Distance {
                 strided(&data, |data| search.rank(data).unwrap().to_vec())
             } else {
@@ -163,7 +169,7 @@ proptest! {
     fn balls_leave_the_plain_winner(
         units in 260..330_usize, features in 2..20_usize, kind in prop::sample::select(vec![0, 0, 1, 3]), trap in traps(), seed: u64,
     ) {
-        let size = (units, 2003, features, Shape::Clusters);
+        let size = (units, PRUNED_ROWS, features, Shape::Clusters);
         let sieves = [check::<f32>(size, kind, trap, seed), check::<f64>(size, kind, trap, seed)].concat();
         // Otherwise this would only test the dense tiles again.
         prop_assert!(sieves.contains(&"balls") || kind == 3 || matches!(trap, Trap::Outlier | Trap::Gaps));
@@ -176,7 +182,7 @@ fn shadows_leave_the_plain_winner() {
     let traps = [None, Duplicates, NearTies, Offset, Tiny, Huge, Outlier];
     for (seed, trap) in traps.into_iter().enumerate() {
         let (size, kind) = (
-            (400 + seed, 2003, 301 + seed, Shape::Flat),
+            (400 + seed, PRUNED_ROWS, 301 + seed, Shape::Flat),
             [0, 3, 0, 1][seed % 4],
         );
         let sieves = [

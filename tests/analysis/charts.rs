@@ -3,8 +3,8 @@ use topomap::Error;
 use topomap::ndarray::{Array2, array};
 use topomap::plot::{Chart, Color, ColorScale, Figure, Series};
 
-use crate::common::{self, assert_near};
-use crate::svg;
+use crate::analysis::svg;
+use crate::common::assert_near;
 
 const RED: Color = Color::rgb(255, 0, 0);
 
@@ -261,7 +261,7 @@ fn awkward() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(common::seeded(1500))]
+    #![proptest_config(crate::common::seeded(1500))]
 
     #[test]
     fn any_finite_or_missing_values_stay_on_the_page(

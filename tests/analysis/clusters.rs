@@ -3,8 +3,8 @@ use topomap::analysis::{KMeans, Ward, hits};
 use topomap::ndarray::{Array2, Axis, array};
 use topomap::prelude::*;
 
-use crate::common::{self, assert_near, on_threads};
-use crate::{GAP, assert_refused, chain, column, map_of, noise, random_map};
+use crate::analysis::{GAP, assert_refused, chain, column, map_of, noise, random_map};
+use crate::common::{assert_near, on_threads};
 
 fn centre(map: &Map, units: &[usize], masses: &[usize]) -> (Vec<f64>, f64) {
     let copies: Vec<usize> = units
@@ -57,7 +57,7 @@ fn plain_ward(map: &Map, count: usize, connected: bool, masses: &[usize]) -> Vec
 }
 
 proptest! {
-    #![proptest_config(common::seeded(200))]
+    #![proptest_config(crate::common::seeded(200))]
 
     #[test]
     fn ward_agrees_with_trying_every_pair(kind in 0..16_usize, seed: u64, count in 1..=12_usize, connected: bool, masses in prop::collection::vec(1..5_usize, 20)) {

@@ -3,8 +3,8 @@ use topomap::ndarray::array;
 use topomap::plot::{self, Chart, Color, Figure, Series};
 use topomap::prelude::*;
 
+use crate::analysis::{GAP, assert_refused, chain, column, map_of, noise, svg};
 use crate::common::assert_near;
-use crate::{GAP, assert_refused, chain, column, map_of, noise, svg};
 
 fn segments_in(drawn: &str, color: &str) -> usize {
     let lines = svg::elements(drawn, "polyline")

@@ -1,7 +1,7 @@
 use topomap::prelude::*;
 use topomap::progress::ProgressBar;
 
-use crate::noise;
+use crate::analysis::noise;
 
 #[test]
 fn a_bar_does_not_change_the_map() -> topomap::Result<()> {

@@ -5,8 +5,8 @@ use topomap::chunks::Chunk;
 use topomap::ndarray::{Array2, array};
 use topomap::prelude::*;
 
+use crate::analysis::{GAP, assert_refused, chain, column, noise, random_map};
 use crate::common::assert_near;
-use crate::{GAP, assert_refused, chain, column, noise, random_map};
 
 fn pair(distance: impl Distance + 'static, weights: Array2<f64>) -> Map {
     Map::new(Grid::chain(2).unwrap(), distance, weights).unwrap()

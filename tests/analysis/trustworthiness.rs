@@ -4,8 +4,8 @@ use topomap::metric::Trustworthiness;
 use topomap::ndarray::{Array2, array};
 use topomap::prelude::*;
 
-use crate::common::{self, assert_near, on_threads};
-use crate::{GAP, assert_refused, chain, column, noise, random_map};
+use crate::analysis::{GAP, assert_refused, chain, column, noise, random_map};
+use crate::common::{assert_near, on_threads};
 
 /// The definition, counting for each pair of rows.
 fn plain(map: &Map, data: &Array2<f64>, k: usize) -> f64 {
@@ -34,7 +34,7 @@ fn plain(map: &Map, data: &Array2<f64>, k: usize) -> f64 {
 }
 
 proptest! {
-    #![proptest_config(common::seeded(100))]
+    #![proptest_config(crate::common::seeded(100))]
 
     #[test]
     fn agrees_with_the_definition(kind in 0..16_usize, seed: u64, rows in 11..40_usize, k in 1..=5_usize) {

@@ -3,8 +3,8 @@ use topomap::lattice::Adjacency;
 use topomap::ndarray::{Array2, array};
 use topomap::prelude::*;
 
+use crate::analysis::{assert_refused, chain, column, map_of};
 use crate::common::assert_near;
-use crate::{assert_refused, chain, column, map_of};
 
 #[test]
 fn borders_do_not_look_low() {

@@ -3,6 +3,8 @@
 // Each test program uses only part of this module.
 #![allow(dead_code)]
 
+pub mod rows;
+
 use std::path::PathBuf;
 
 use proptest::test_runner::{Config, RngSeed};

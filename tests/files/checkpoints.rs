@@ -11,7 +11,7 @@ use topomap::rule::{LocalRate, MapView, Step};
 use topomap::train::{Checkpoint, TrainerBuilder};
 use topomap::{Result, Scalar};
 
-use crate::support::{Folder, GAP, assert_refused, bits, fixture};
+use crate::files::support::{Folder, GAP, assert_refused, bits, fixture};
 
 /// Set in a child process, to the folder that it shares with its parent.
 const SHARED_FOLDER: &str = "TOPOMAP_TEST_FOLDER";
@@ -19,7 +19,7 @@ const SHARED_FOLDER: &str = "TOPOMAP_TEST_FOLDER";
 /// A new process that runs only `test`, as its child.
 fn child(test: &str, folder: &Folder) -> Command {
     let mut command = Command::new(std::env::current_exe().unwrap());
-    command.args(["--exact", &format!("checkpoints::{test}")]);
+    command.args(["--exact", &format!("files::checkpoints::{test}")]);
     command
         .env(SHARED_FOLDER, folder.path(""))
         .stdout(Stdio::null());

@@ -4,8 +4,8 @@ use topomap::data::Table;
 use topomap::io::{Cause, FileError, Limits, Reader, read_table};
 use topomap::ndarray::array;
 
-use crate::support::{Folder, GAP, assert_refused, labels, table_in};
-use crate::ways::ways_of_saving;
+use crate::files::support::{Folder, GAP, assert_refused, labels, table_in};
+use crate::files::ways::ways_of_saving;
 
 const CLEAN: &str = "mass,wing,bird\n9.5,48,wren\n18.25,NA,Rougegorge é\n-0.5,74,wren\n";
 

@@ -10,11 +10,11 @@ use topomap::io::{FileError, NpyChunks, Reader, SavedMap, read_npy, read_table};
 use topomap::ndarray::array;
 use topomap::train::Checkpoint;
 
-use crate::checkpoints::Run;
 use crate::common::seeded;
-use crate::other_programs::{BM, CLS, COD, DAT, LRN, UMX, WTS};
-use crate::saved_maps::{body, sealed};
-use crate::support::{Folder, fixture, gathered, largest_allocation};
+use crate::files::checkpoints::Run;
+use crate::files::other_programs::{BM, CLS, COD, DAT, LRN, UMX, WTS};
+use crate::files::saved_maps::{body, sealed};
+use crate::files::support::{Folder, fixture, gathered, largest_allocation};
 
 const CASES: u32 = 400;
 /// The samples hold less than 2 kB. Serde may reserve 1 MiB on a list's word.
@@ -133,7 +133,7 @@ fn tables_survive() {
 fn arrays_survive() {
     for order in ["True", "False"] {
         let dictionary = format!("{{'descr':'>f4','fortran_order':{order},'shape':(2,3)}}");
-        let sample = crate::npy::file_with(&dictionary, &[7; 24]);
+        let sample = crate::files::npy::file_with(&dictionary, &[7; 24]);
         survives("a.npy", sample.clone(), PLAIN, |path| read_npy::<f32>(path));
         survives("a.npy", sample.clone(), PLAIN, |path| read_table(path));
         survives("a.npy", sample, PLAIN, |path| {

@@ -6,7 +6,9 @@ use topomap::io::{Cause, Limits, NpyChunks, Reader, read_npy, read_table, write_
 use topomap::ndarray::{Array2, array, s};
 
 use crate::common::{on_threads, seeded};
-use crate::support::{Folder, assert_refused, bits, gathered, labels, largest_allocation};
+use crate::files::support::{
+    Folder, assert_refused, bits, fixture, gathered, labels, largest_allocation,
+};
 
 pub fn file_with(dictionary: &str, values: &[u8]) -> Vec<u8> {
     [
@@ -120,23 +122,18 @@ fn what_is_written_is_what_numpy_writes() {
     );
     let path = folder.path("a.npy");
     write_npy(&path, values.t()).unwrap();
-    let bytes = std::fs::read(&path).unwrap();
-    let dictionary = format!(
-        "{:117}\n",
-        "{'descr': '<f4', 'fortran_order': False, 'shape': (3, 2), }"
-    );
+    // NumPy itself saved these three files.
     assert_eq!(
-        (&bytes[..128], bytes.len()),
-        (&file_with(&dictionary, &[])[..], 128 + 24)
+        std::fs::read(&path).unwrap(),
+        std::fs::read(fixture("numpy-rows.npy")).unwrap()
     );
     assert_eq!(bits(&read_npy::<f32>(&path).unwrap()), bits(values.t()));
-    let independent: Array2<f32> = ndarray_npy::read_npy(&path).unwrap();
-    assert_eq!(bits(&independent), bits(values.t()));
-
-    ndarray_npy::write_npy(&path, &counting(2, 3).reversed_axes()).unwrap();
-    assert_eq!(read_npy::<f64>(&path).unwrap(), counting(2, 3).t());
-    ndarray_npy::write_npy(&path, &array![1.5, 2.5]).unwrap();
-    assert_eq!(read_npy::<f64>(&path).unwrap(), array![[1.5], [2.5]]);
+    let read = |name: &str| read_npy::<f64>(fixture(name)).unwrap();
+    assert_eq!(
+        read("numpy-columns.npy"),
+        array![[1.0, 4.0], [2.0, 5.0], [3.0, 6.0]]
+    );
+    assert_eq!(read("numpy-vector.npy"), array![[1.5], [2.5]]);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use topomap::io::{
 use topomap::lattice::{Graph, Grid, Hex, Lattice, Norm};
 use topomap::ndarray::{Array2, array};
 
-use crate::support::{Folder, GAP, assert_refused, bits, labels, table_in};
+use crate::files::support::{Folder, GAP, assert_refused, bits, labels, table_in};
 
 pub const DAT: &str = "# top\n2 rect 1 1 bubble\n#n mass wing\n1.5 x wren 07 weight=3\n# between\n\n-2e-3\t4 fixed=1,0 #owl \nx x\n";
 pub const LRN: &str = "# note\n% 2\n% 4\n% 1 9 1 3 4\t\n% body mass\tKey\twing\tclass\tbird\n1.5E+000\t7\tNaN\t1\tbarn owl\n2 3 4 2 wren \n";

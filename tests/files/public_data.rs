@@ -9,8 +9,8 @@ use topomap::ndarray::ArrayView2;
 use topomap::train::Som;
 
 use crate::common::{assert_near, data_file};
-use crate::support::{Folder, bits, labels, table_in};
-use crate::ways::ways_of_saving;
+use crate::files::support::{Folder, bits, labels, table_in};
+use crate::files::ways::ways_of_saving;
 
 /// A sum that depends on each value's place.
 fn checksum(values: ArrayView2<'_, f64>) -> f64 {

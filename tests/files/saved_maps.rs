@@ -14,7 +14,7 @@ use topomap::ndarray::{Array2, array};
 use topomap::{Map, Scalar};
 
 use crate::common::seeded;
-use crate::support::{Folder, GAP, assert_refused, bits, fixture};
+use crate::files::support::{Folder, GAP, assert_refused, bits, fixture};
 
 pub fn model() -> SavedMap {
     let weights = array![

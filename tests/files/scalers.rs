@@ -8,7 +8,7 @@ use topomap::ndarray::{Array1, Array2, array};
 use topomap::{Error, Result};
 
 use crate::common::{assert_near, seeded};
-use crate::support::{Folder, GAP, bits, gathered};
+use crate::files::support::{Folder, GAP, bits, gathered};
 
 #[test]
 fn a_constant_column_scales_to_zero_and_back() {

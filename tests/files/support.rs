@@ -120,7 +120,7 @@ pub fn largest_allocation<R>(work: impl FnOnce() -> R) -> (R, usize) {
     (work(), LARGEST.get())
 }
 
-/// A file that an earlier release wrote. It is never written again.
+/// A file that an earlier release or another program wrote. It is never written again.
 pub fn fixture(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR"))
         .join("tests/files/fixtures")

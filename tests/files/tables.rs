@@ -5,7 +5,7 @@ use topomap::data::Table;
 use topomap::io::{read_table, write_table};
 use topomap::ndarray::{Array2, array};
 
-use crate::support::{Folder, GAP, assert_refused, labels};
+use crate::files::support::{Folder, GAP, assert_refused, labels};
 
 fn plain() -> Table {
     Table::new(array![[1.0, 2.0, 3.0], [4.0, GAP, 6.0]]).unwrap()

@@ -6,7 +6,7 @@ use topomap::io::{read_table, write_table};
 use topomap::ndarray::Array2;
 
 use crate::common::seeded;
-use crate::support::{Folder, GAP};
+use crate::files::support::{Folder, GAP};
 
 #[test]
 fn written_labels_are_not_formulas() {

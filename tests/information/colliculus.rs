@@ -110,7 +110,7 @@ fn a_source_visits_all_targets_equally() {
 
 #[test]
 fn the_published_table_has_one_fracture() {
-    let winners = crate::channels::TABLE_1.map(|unit| unit - 1);
+    let winners = crate::information::channels::TABLE_1.map(|unit| unit - 1);
     let table =
         WinnerTable::new(&Counts::from_pairs(20, 30, winners.into_iter().enumerate()).unwrap())
             .unwrap();

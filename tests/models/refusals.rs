@@ -8,7 +8,7 @@ use topomap::ndarray::Array2;
 use topomap::prelude::*;
 
 use crate::common::assert_refused;
-use crate::markov::book;
+use crate::models::markov::book;
 
 const BAD: [f64; 3] = [-1.0, f64::NAN, f64::INFINITY];
 const NOT_FINITE: [f64; 3] = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY];

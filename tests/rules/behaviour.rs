@@ -7,7 +7,7 @@ use topomap::rule::*;
 use topomap::train::TrainerBuilder;
 
 use crate::common::assert_near;
-use crate::support::largest_allocation;
+use crate::files::support::largest_allocation;
 
 fn builders() -> Result<Vec<TrainerBuilder>> {
     let rules: [Box<dyn UpdateRule>; 8] = [

@@ -10,7 +10,7 @@ use topomap::testing::{Case, StepParameters, cases, step_parameters};
 use topomap::train::ElasticTrainer;
 
 use crate::common::seeded;
-use crate::plain::{Scene, agree, with_kernel};
+use crate::rules::plain::{Scene, agree, with_kernel};
 
 const NUDGE: f64 = 1e-5;
 

@@ -8,7 +8,7 @@ use topomap::rule::*;
 use topomap::testing::cases;
 
 use crate::common::seeded;
-use crate::plain::{Scene, agree, first_step, with_kernel};
+use crate::rules::plain::{Scene, agree, first_step, with_kernel};
 
 proptest! {
     #![proptest_config(seeded(200))]

@@ -6,7 +6,7 @@ use topomap::ndarray::array;
 use topomap::rand::RngExt;
 use topomap::rand::seq::IndexedRandom;
 
-use crate::support::{Folder, assert_refused, largest_allocation};
+use crate::files::support::{Folder, assert_refused, largest_allocation};
 
 const SAMPLE: &str = "NAME : three\nCOMMENT : note: a café\nTYPE: TSP\nDIMENSION : 3\n\
     EDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n7 0 0\n 2  3.0e+01 0.5\n3\t-30 40\nEOF\n";

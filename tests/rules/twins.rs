@@ -11,7 +11,7 @@ use topomap::train::ElasticTrainer;
 use topomap::{Generator, Scalar};
 
 use crate::common::seeded;
-use crate::plain::{Scene, agree, with_kernel};
+use crate::rules::plain::{Scene, agree, with_kernel};
 
 /// A case, and its stimuli with some values missing.
 fn with_gaps() -> impl Strategy<Value = (Case, Array2<f64>)> {

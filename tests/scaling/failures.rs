@@ -4,8 +4,8 @@ use topomap::io::FileError;
 use topomap::prelude::*;
 use topomap::train::observe_fn;
 
-use crate::on_disk;
-use crate::rows::table;
+use crate::common::rows::table;
+use crate::scaling::on_disk;
 
 #[test]
 fn a_bad_row_is_counted_from_the_start_of_the_file() {

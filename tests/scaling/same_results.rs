@@ -5,9 +5,9 @@ use topomap::ndarray::Array2;
 use topomap::prelude::*;
 use topomap::train::UnitSums;
 
+use crate::common::rows::table;
 use crate::common::{on_threads, seeded};
-use crate::on_disk;
-use crate::rows::table;
+use crate::scaling::on_disk;
 
 #[derive(Debug, PartialEq)]
 struct Results<T> {

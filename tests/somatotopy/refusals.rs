@@ -7,7 +7,7 @@ use topomap::prelude::*;
 use topomap::theory::receptive_field_size;
 
 use crate::common::assert_refused;
-use crate::fields::chain;
+use crate::somatotopy::fields::chain;
 
 const BAD: [f64; 3] = [-1.0, f64::NAN, f64::INFINITY];
 const PLACES: [(f64, f64); 2] = [(0.0, 0.0), (1.0, 0.0)];

@@ -7,8 +7,8 @@ use topomap::prelude::*;
 use topomap::rule::Step;
 use topomap::train::TrainerBuilder;
 
+use crate::basics::{largest_difference, noise};
 use crate::common::{on_threads, seeded};
-use crate::{largest_difference, noise};
 
 /// A rule that notes each step's winner. A block that is run again overwrites its notes.
 #[derive(Debug, Clone)]

@@ -1,8 +1,8 @@
 use topomap::ndarray::{Array1, Array2, Axis, array};
 use topomap::prelude::*;
 
+use crate::basics::{column, is_monotone, noise};
 use crate::common::assert_near;
-use crate::{column, is_monotone, noise};
 
 #[track_caller]
 fn assert_along(found: Array1<f64>, expected: Array1<f64>) {

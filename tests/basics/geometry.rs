@@ -2,8 +2,8 @@ use proptest::prelude::*;
 use topomap::lattice::{Adjacency, Norm};
 use topomap::prelude::*;
 
+use crate::basics::{chain_map, column, is_monotone};
 use crate::common::{assert_near, seeded};
-use crate::{chain_map, column, is_monotone};
 
 /// The units that one step with a hard kernel of radius 1 moves, when `winner` wins.
 fn moved_by_hard_kernel(lattice: impl Lattice + 'static, winner: usize) -> Vec<usize> {

@@ -5,7 +5,7 @@ use topomap::Generator;
 use topomap::prelude::*;
 use topomap::schedule::{self, Progress};
 
-use crate::column;
+use crate::basics::column;
 use crate::common::{assert_near, seeded};
 
 #[test]

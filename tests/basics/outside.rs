@@ -5,7 +5,7 @@ use topomap::distance::Centre;
 use topomap::prelude::*;
 use topomap::rule::Step;
 
-use crate::{is_monotone, largest_difference, noise};
+use crate::basics::{is_monotone, largest_difference, noise};
 
 #[derive(Debug, Clone)]
 struct Ladder(usize);

@@ -1,8 +1,5 @@
 //! Information theory, and the papers of Raginsky & Anastasio and of Plumbley.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod channels;
 mod colliculus;
 mod ensembles;

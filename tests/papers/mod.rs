@@ -1,8 +1,6 @@
 //! The bat's cortex and the magnification law: the theory, the measures, and the experiments.
 
 mod bat;
-#[path = "../common/mod.rs"]
-mod common;
 mod experiments;
 mod magnification;
 mod order;

@@ -1,12 +1,5 @@
 //! A file read in chunks of any size gives, bit for bit, what the array in memory gives.
 
-#![cfg(feature = "io")]
-
-#[path = "../common/mod.rs"]
-mod common;
-#[path = "../common/rows.rs"]
-mod rows;
-
 mod failures;
 mod same_results;
 

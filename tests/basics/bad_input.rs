@@ -4,8 +4,8 @@ use topomap::prelude::*;
 use topomap::rule::Step;
 use topomap::{Error, Result, schedule};
 
+use crate::basics::{chain_map, column, noise};
 use crate::common::assert_refused;
-use crate::{chain_map, column, noise};
 
 #[test]
 fn every_parameter_refuses_nan_infinity_and_negatives() {

@@ -1,8 +1,5 @@
 //! Reading a trained map, and drawing it.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 #[cfg(feature = "plot")]
 mod charts;
 mod clusters;
@@ -20,7 +17,7 @@ mod u_matrix;
 
 use std::sync::Arc;
 
-use common::assert_refused;
+use crate::common::assert_refused;
 use topomap::ndarray::{Array2, Axis, arr1};
 use topomap::prelude::*;
 

@@ -3,8 +3,8 @@ use topomap::Scalar;
 use topomap::ndarray::{Array2, array};
 use topomap::prelude::*;
 
+use crate::basics::{chain_map, noise};
 use crate::common::{assert_near, seeded};
-use crate::{chain_map, noise};
 
 fn offset_case<T: Scalar>(offset: f64) {
     let map = Map::new(

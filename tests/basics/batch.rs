@@ -4,8 +4,8 @@ use topomap::ndarray::{Axis, array, s};
 use topomap::prelude::*;
 use topomap::train::{BatchBuilder, UnitSums};
 
+use crate::basics::{column, largest_difference, noise};
 use crate::common::{assert_near, on_threads, seeded};
-use crate::{column, largest_difference, noise};
 
 fn winner_only(units: usize) -> BatchBuilder {
     BatchTrainer::builder(Grid::chain(units).unwrap())

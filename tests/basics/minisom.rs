@@ -2,7 +2,7 @@
 
 use topomap::prelude::*;
 
-use crate::column;
+use crate::basics::column;
 use crate::common::assert_near;
 
 #[test]

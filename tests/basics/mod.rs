@@ -1,8 +1,5 @@
 //! The core, through the public API.
 
-#[path = "../common/mod.rs"]
-mod common;
-
 mod bad_input;
 mod batch;
 mod blocked;

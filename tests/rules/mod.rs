@@ -1,13 +1,5 @@
 //! The update rules, their laws, the elastic net and tours.
 
-#![cfg(feature = "io")]
-
-#[path = "../common/mod.rs"]
-mod common;
-#[path = "../files/support.rs"]
-#[allow(dead_code)]
-mod support;
-
 mod behaviour;
 mod elastic;
 #[cfg(feature = "proptest")]

@@ -2,8 +2,8 @@ use topomap::ndarray::array;
 use topomap::prelude::*;
 use topomap::train::{TrainerBuilder, WeightAverage, observe_fn};
 
+use crate::basics::{column, noise};
 use crate::common::assert_near;
-use crate::{column, noise};
 
 fn one_unit(rate: impl Schedule + 'static) -> TrainerBuilder {
     Trainer::builder(Grid::chain(1).unwrap()).rate(rate)

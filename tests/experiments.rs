@@ -1,0 +1,7 @@
+//! The papers' models, measures and experiments.
+
+mod common;
+mod information;
+mod models;
+mod papers;
+mod somatotopy;

@@ -1,0 +1,12 @@
+//! Training, search, analysis and files, through the public API. They are one program because each
+//! further one compiles the same generic code again.
+
+mod analysis;
+mod basics;
+mod common;
+#[cfg(all(feature = "io", feature = "serde"))]
+mod files;
+#[cfg(all(feature = "io", feature = "serde"))]
+mod rules;
+#[cfg(feature = "io")]
+mod scaling;
