@@ -90,10 +90,6 @@ pub(crate) fn prefetch<T, S: Simd>(simd: S, values: &[T]) {
 /// Copies a square of one vector's width with its axes swapped. Each side is its values and the
 /// distance from one line to the next.
 #[inline(always)]
-#[expect(
-    clippy::needless_range_loop,
-    reason = "iterators keep the lines out of registers"
-)]
 pub(crate) fn transpose<T: Lane, S: Simd>(
     simd: S,
     (from, from_pitch): (&[T], usize),

@@ -50,6 +50,10 @@ impl<T: Lane> Group<'_, T> {
 
     /// Returns each feature's sum of moves, if `TOTAL`.
     #[inline(always)]
+    #[expect(
+        clippy::needless_range_loop,
+        reason = "iterators keep the sums out of registers"
+    )]
     fn pull_and_score<S: Simd, const RESTS: bool, const TOTAL: bool>(
         &mut self,
         simd: S,

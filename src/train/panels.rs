@@ -33,6 +33,10 @@ pub(super) struct Packing<T: Scalar> {
     steps: Vec<Vec<usize>>,
 }
 
+#[expect(
+    clippy::needless_range_loop,
+    reason = "iterators keep the sums out of registers"
+)]
 impl<T: Lane> Packing<T> {
     pub fn new(steps: usize) -> Self {
         Self {
