@@ -123,7 +123,7 @@ fn start(flags: &Flags, data: &dyn Chunks<f32>) -> Outcome<Array2<f32>> {
 
 fn stream(flags: &Flags, path: &Path) -> Outcome {
     let file = NpyChunks::open(path)?;
-    println!("rows: {}\nfeatures: {FEATURES}", file.rows().len());
+    println!("rows: {}\nfeatures: {FEATURES}", file.row_range().len());
     println!(
         "units: {}\nthreads: {}",
         flags.side.pow(2),

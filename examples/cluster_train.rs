@@ -78,7 +78,7 @@ fn main() -> ExitCode {
 
 fn train<T: Scalar>(flags: &Flags, cluster: &Cluster) -> Outcome {
     let file = cluster.together(NpyChunks::<T>::open(&flags.data))?;
-    let (rows, features) = (file.rows().len(), file.features());
+    let (rows, features) = (file.row_range().len(), file.features());
     // Shares that are cut from files of different lengths would overlap or leave gaps.
     cluster.agree("shape of the data", (rows, features))?;
     let data = cluster.share(file.share(cluster.rank(), cluster.size())?);

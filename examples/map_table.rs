@@ -11,7 +11,7 @@ use common::{Common, Outcome};
 use topomap::analysis::{self, Classifier};
 use topomap::data::{Scaler, Scaling, Table};
 use topomap::io::{self, Reader, SavedMap};
-use topomap::ndarray::{Array2, s};
+use topomap::ndarray::s;
 use topomap::prelude::*;
 use topomap::train::observe_fn;
 use topomap::{Error, plot};
@@ -132,7 +132,11 @@ fn run(flags: &Flags) -> Outcome {
             other => other.to_string(),
         })?,
     };
-    let (map, data, out) = (model.map(), model.prepare(&table)?, &flags.common);
+    let (map, data, out) = (
+        model.map(),
+        model.scaler().scale_table(&table)?,
+        &flags.common,
+    );
     let (rows, cols) = map
         .lattice()
         .geometry()
@@ -140,12 +144,9 @@ fn run(flags: &Flags) -> Outcome {
         .unwrap_or((1, map.units()));
     let labels = Vec::from_iter(table.label_columns().iter().map(|column| column.name()));
 
-    println!("rows: {}", data.nrows());
-    println!("features: {}", data.ncols());
-    println!(
-        "missing: {}",
-        data.iter().filter(|value| value.is_nan()).count()
-    );
+    println!("rows: {}", data.rows());
+    println!("features: {}", data.features());
+    println!("missing: {}", data.missing());
     println!("labels: {labels:?}");
     println!("map: {rows} x {cols}");
     println!(
@@ -169,7 +170,7 @@ fn run(flags: &Flags) -> Outcome {
     out.csv("winners.csv", "row,col,distance", winners)?;
     io::write_table(out.path("codebook.csv")?, &model.codebook()?)?;
     model.save(out.path("model.json")?)?;
-    draw(&model, &data, &table, out)?;
+    draw(&model, &data, out)?;
     println!("output: {}", out.out.display());
     Ok(())
 }
@@ -220,10 +221,10 @@ fn train(table: &Table, flags: &Training, seed: u64) -> topomap::Result<SavedMap
     });
     let scaler = Scaler::fit(scaling, table)?;
     let map = som.fit_observed(scaler.scale_table(table)?, &mut [&mut show])?;
-    SavedMap::new(map, scaler)?.with_names(table.names())
+    SavedMap::new(map, scaler)
 }
 
-fn draw(model: &SavedMap, data: &Array2<f64>, table: &Table, out: &Common) -> Outcome {
+fn draw(model: &SavedMap, data: &Table, out: &Common) -> Outcome {
     let (map, hits) = (model.map(), analysis::hits(model.map(), data)?);
     plot::u_matrix(map)?.save(out.path("u_matrix.svg")?)?;
     plot::hits(map, &hits)?.save(out.path("hits.svg")?)?;
@@ -233,15 +234,12 @@ fn draw(model: &SavedMap, data: &Array2<f64>, table: &Table, out: &Common) -> Ou
         model.scaler().unscale(map.weights())?,
         map.features().min(MOST_PLANES),
     );
-    let planes = plot::component_planes(
-        map,
-        &weights.slice(s![.., ..shown]),
-        &model.names()[..shown],
-    )?;
+    let planes =
+        plot::component_planes(map, weights.slice(s![.., ..shown]), &model.names()[..shown])?;
     planes.save(out.path("component_planes.svg")?)?;
 
-    for (number, column) in (1..=MOST_LABEL_PICTURES).zip(table.label_columns()) {
-        match Classifier::fit_partial(map, data, column.values().iter().cloned()) {
+    for (number, column) in (1..=MOST_LABEL_PICTURES).zip(data.label_columns()) {
+        match Classifier::fit_partial(map, data, column.values()) {
             Err(Error::Empty { .. }) => {}
             units => plot::labels(map, &units?)?
                 .title(column.name())

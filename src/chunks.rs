@@ -3,7 +3,9 @@
 //! Batch training, scalers, starting weights and the error metrics all read [`Chunks`], so an
 //! array, a file larger than memory and one share of a distributed table go through the same code.
 
-use ndarray::{ArrayBase, ArrayView1, ArrayView2, AsArray, Data, Ix1, Ix2};
+use std::sync::Arc;
+
+use ndarray::{ArrayBase, ArrayRef2, ArrayView1, ArrayView2, AsArray, Data, Ix1, Ix2};
 
 use crate::{Error, Result, Scalar, check};
 
@@ -75,7 +77,12 @@ pub enum Reduction {
 
 /// A table that can be read from start to end any number of times.
 ///
-/// Every two-dimensional array or view is one, as is a [`Chunk`].
+/// Every two-dimensional array or view is one, as are a [`Chunk`] and a [`Table`](crate::data::Table).
+/// A wrapper around other chunks must pass on [`reduce`](Self::reduce) and
+/// [`rows_before`](Self::rows_before), or each process of a distributed job works alone.
+#[diagnostic::on_unimplemented(
+    note = "rows in a `Vec` become an array with `ndarray::Array2::from` or `from_shape_vec`"
+)]
 pub trait Chunks<T: Scalar> {
     /// The number of columns.
     fn features(&self) -> usize;
@@ -84,7 +91,12 @@ pub trait Chunks<T: Scalar> {
     ///
     /// # Errors
     /// The first error of `visit`, or a failure to read.
-    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()>;
+    fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()>;
+
+    /// The columns' names, if they have any.
+    fn column_names(&self) -> Option<&[String]> {
+        None
+    }
 
     /// All rows at once, if they are in memory. Online training needs this.
     fn whole(&self) -> Option<Chunk<'_, T>> {
@@ -116,7 +128,7 @@ impl<T: Scalar> Chunks<T> for Chunk<'_, T> {
         self.rows.ncols()
     }
 
-    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
+    fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
         visit(*self)
     }
 
@@ -128,41 +140,48 @@ impl<T: Scalar> Chunks<T> for Chunk<'_, T> {
     }
 }
 
-impl<T: Scalar, S: Data<Elem = T>> Chunks<T> for ArrayBase<S, Ix2> {
+impl<T: Scalar> Chunks<T> for ArrayRef2<T> {
     fn features(&self) -> usize {
         self.ncols()
     }
 
-    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
-        visit(Chunk::new(self))
+    fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
+        visit(Chunk::new(self.view()))
     }
 
     fn whole(&self) -> Option<Chunk<'_, T>> {
-        Some(Chunk::new(self))
+        Some(Chunk::new(self.view()))
     }
 }
 
-impl<T: Scalar, C: Chunks<T> + ?Sized> Chunks<T> for &C {
-    fn features(&self) -> usize {
-        (**self).features()
-    }
-
-    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
-        (**self).for_each(visit)
-    }
-
-    fn whole(&self) -> Option<Chunk<'_, T>> {
-        (**self).whole()
-    }
-
-    fn reduce(&self, local: Result<()>, totals: &mut [f64], reduction: Reduction) -> Result<()> {
-        (**self).reduce(local, totals, reduction)
-    }
-
-    fn rows_before(&self, own: usize) -> Result<usize> {
-        (**self).rows_before(own)
-    }
+macro_rules! forward_chunks {
+    ($holder:ty, $($parameter:tt)+) => {
+        impl<T: Scalar, $($parameter)+> Chunks<T> for $holder {
+            fn features(&self) -> usize {
+                (**self).features()
+            }
+            fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
+                (**self).for_each_chunk(visit)
+            }
+            fn column_names(&self) -> Option<&[String]> {
+                (**self).column_names()
+            }
+            fn whole(&self) -> Option<Chunk<'_, T>> {
+                (**self).whole()
+            }
+            fn reduce(&self, local: Result<()>, totals: &mut [f64], how: Reduction) -> Result<()> {
+                (**self).reduce(local, totals, how)
+            }
+            fn rows_before(&self, own: usize) -> Result<usize> {
+                (**self).rows_before(own)
+            }
+        }
+    };
 }
+forward_chunks!(ArrayBase<S, Ix2>, S: Data<Elem = T>);
+forward_chunks!(&C, C: Chunks<T> + ?Sized);
+forward_chunks!(Box<C>, C: Chunks<T> + ?Sized);
+forward_chunks!(Arc<C>, C: Chunks<T> + ?Sized);
 
 /// One row as a slice, which takes a copy only from a strided view.
 #[inline(always)]
@@ -191,7 +210,7 @@ pub(crate) fn visit<T: Scalar>(
 ) -> Result<()> {
     check::count("features", features, data.features())?;
     let mut seen = 0;
-    data.for_each(&mut |chunk| {
+    data.for_each_chunk(&mut |chunk| {
         check::count("features", features, chunk.rows.ncols())?;
         let len = chunk.rows.nrows();
         for start in (0..len).step_by(SLAB_ROWS) {

@@ -328,8 +328,12 @@ impl<T: Scalar, C: Chunks<T>> Chunks<T> for Share<'_, C> {
         self.rows.features()
     }
 
-    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
-        self.rows.for_each(visit)
+    fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
+        self.rows.for_each_chunk(visit)
+    }
+
+    fn column_names(&self) -> Option<&[String]> {
+        self.rows.column_names()
     }
 
     fn reduce(&self, local: Result<()>, totals: &mut [f64], reduction: Reduction) -> Result<()> {

@@ -96,7 +96,9 @@ pub enum Error {
         what: &'static str,
     },
     /// A training step would have made a weight infinite or NaN.
-    #[error("training diverged at step {step}; lower the rate or rescale the data")]
+    #[error(
+        "training diverged at step {step}; lower the rate, rescale the data, or look for a NaN in the rule"
+    )]
     #[non_exhaustive]
     Diverged {
         /// The step or epoch that was refused.

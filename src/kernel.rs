@@ -107,7 +107,7 @@ impl Gaussian {
     ///
     /// # Errors
     /// Unless `cutoff` is finite and positive.
-    pub fn with_cutoff(cutoff: f64) -> Result<Self> {
+    pub fn with_cutoff(self, cutoff: f64) -> Result<Self> {
         Ok(Self {
             cutoff: check::positive("the cut-off", cutoff)?.min(NO_CUTOFF),
         })
@@ -253,9 +253,9 @@ impl MexicanHat {
     ///
     /// # Errors
     /// Unless `cutoff` is finite and positive.
-    pub fn with_cutoff(cutoff: f64) -> Result<Self> {
+    pub fn with_cutoff(self, cutoff: f64) -> Result<Self> {
         Ok(Self {
-            envelope: Gaussian::with_cutoff(cutoff)?,
+            envelope: self.envelope.with_cutoff(cutoff)?,
         })
     }
 }

@@ -53,6 +53,8 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(any(feature = "io", feature = "serde", feature = "plot"))]
+mod atomic;
 mod check;
 mod codebook;
 mod error;

@@ -138,7 +138,7 @@ impl<T: Scalar, D: Data<Elem = T>> Transformer<&ArrayBase<D, Ix2>, Result<Array2
         let winners = self.winners(rows_of(records)?)?;
         Ok(Array2::from_shape_fn(
             (winners.len(), axes),
-            |(row, axis)| T::from_f64(positions[winners[row]][axis]),
+            |(row, axis)| T::nearest(positions[winners[row]][axis]),
         ))
     }
 }

@@ -161,7 +161,7 @@ impl<T: Scalar> Map<T> {
     /// Complexity: at most rows × units × features, on all threads of the current rayon pool.
     ///
     /// # Errors
-    /// As [`winner`](Self::winner), naming the first bad row. Use [`matches`](Self::matches) if
+    /// As [`winner`](Self::winner), naming a bad row. Use [`matches`](Self::matches) if
     /// some rows may have no value at all.
     #[doc(alias = "bmus", alias = "predict")]
     pub fn winners(&self, data: impl Chunks<T>) -> Result<Vec<usize>> {

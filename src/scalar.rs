@@ -9,7 +9,7 @@ use ndarray::NdFloat;
 /// `f32` or `f64`. Parameters and measurements are `f64` with either.
 pub trait Scalar: NdFloat + Default + Debug + Display + FromStr + Sum + sealed::Sealed {
     /// The nearest value of this type.
-    fn from_f64(value: f64) -> Self;
+    fn nearest(value: f64) -> Self;
 
     /// The same value as an `f64`.
     fn as_f64(self) -> f64;
@@ -17,7 +17,7 @@ pub trait Scalar: NdFloat + Default + Debug + Display + FromStr + Sum + sealed::
 
 impl Scalar for f32 {
     #[inline(always)]
-    fn from_f64(value: f64) -> Self {
+    fn nearest(value: f64) -> Self {
         value as f32
     }
 
@@ -29,7 +29,7 @@ impl Scalar for f32 {
 
 impl Scalar for f64 {
     #[inline(always)]
-    fn from_f64(value: f64) -> Self {
+    fn nearest(value: f64) -> Self {
         value
     }
 
@@ -57,8 +57,10 @@ pub(crate) mod sealed {
 
     pub trait Sealed {
         /// `"f32"` or `"f64"`.
+        #[doc(hidden)]
         const NAME: &'static str;
 
+        #[doc(hidden)]
         fn concrete<F: Family>(value: F::Of<Self>) -> Concrete<F::Of<f32>, F::Of<f64>>
         where
             Self: Scalar;

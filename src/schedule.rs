@@ -50,6 +50,7 @@ impl Progress {
 
 /// A value for each point of a run. Trainers refuse a negative or non-finite one.
 #[doc(alias = "decay", alias = "cooling")]
+#[diagnostic::on_unimplemented(note = "a fixed value is written `Constant(value)`")]
 pub trait Schedule: Debug + Send + Sync {
     /// The value at this point.
     fn value(&self, at: Progress) -> f64;

@@ -107,7 +107,7 @@ fn analysis_never_builds_a_table_of_pairs() -> topomap::Result<()> {
     )?;
     let peaks = [
         cost_of(|| Trustworthiness::new(&data, 10).probes(100).measure(&map)).0,
-        cost_of(|| TopographicProduct.measure(&map)).0,
+        cost_of(|| TopographicProduct::new().measure(&map)).0,
         cost_of(|| KMeans::new(5).cluster(&map)).0,
         cost_of(|| Ward::new(5).cluster(&map)).0,
         cost_of(|| Ward::new(5).connected(true).cluster(&map)).0,

@@ -46,6 +46,15 @@ impl Common {
 
 /// Parses the flags and runs the example. Any failure is one line on standard error.
 pub fn main<Flags: Parser>(run: impl FnOnce(Flags) -> Outcome) -> ExitCode {
+    // `println!` panics when the output is closed early, as by `head`.
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| match panic.payload_as_str() {
+        Some(message) if message.starts_with("failed printing to stdout") => {
+            eprintln!("error: {message}");
+            std::process::exit(1);
+        }
+        _ => report(panic),
+    }));
     let message = match Flags::try_parse() {
         Ok(flags) => match run(flags) {
             Ok(()) => return ExitCode::SUCCESS,

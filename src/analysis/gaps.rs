@@ -61,7 +61,7 @@ pub(crate) fn for_each_filled<T: Scalar>(
                     .zip(weights.row(unit))
                     .filter(|(value, _)| value.is_nan())
                 {
-                    *value = T::from_f64(scale * weight.as_f64());
+                    *value = T::nearest(scale * weight.as_f64());
                     if !value.is_finite() {
                         return Err(Error::Undefined {
                             what: "an imputed value",

@@ -55,8 +55,9 @@ impl<L: Ord + Clone, T: Scalar> Classifier<L, T> {
     pub fn fit_partial(
         map: &Map<T>,
         data: impl Chunks<T>,
-        labels: impl IntoIterator<Item = Option<L>>,
+        labels: impl IntoIterator<Item = impl Borrow<Option<L>>>,
     ) -> Result<Self> {
+        let labels = labels.into_iter().map(|label| label.borrow().clone());
         let mut votes: Vec<BTreeMap<L, f64>> = vec![BTreeMap::new(); map.units()];
         for_each_example(map, &data, labels, "labels", |unit, label, importance| {
             *votes[unit].entry(label).or_default() += importance;
@@ -85,7 +86,8 @@ impl<L: Ord + Clone, T: Scalar> Classifier<L, T> {
         &self.purity
     }
 
-    /// The label of each row, or `None` for a row with no value.
+    /// The label of each row, or `None` for a row with no value. Scale the rows as the map's
+    /// data was.
     ///
     /// # Errors
     /// As [`Map::matches`].
@@ -142,7 +144,8 @@ impl<T: Scalar> Regressor<T> {
         &self.means.values
     }
 
-    /// The value of each row, or `None` for a row with no value.
+    /// The value of each row, or `None` for a row with no value. Scale the rows as the map's
+    /// data was.
     ///
     /// # Errors
     /// As [`Map::matches`].

@@ -42,7 +42,7 @@ impl<T: Lane> Group<'_, T> {
         };
         for n in 0..GROUP {
             let weight = &mut self.weights[n * stride + unit];
-            *weight += T::from_f64(factor) * (totals[n] - own[n]);
+            *weight += T::nearest(factor) * (totals[n] - own[n]);
             score = add_square::<T, S>(score, splat(simd, self.next[n] - *weight));
         }
         scores[unit] = score[0];

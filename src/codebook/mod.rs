@@ -32,7 +32,7 @@ pub(crate) fn safe_magnitude<T: Scalar>() -> f64 {
 
 /// A value too small to matter beside ones of size `scale`. Products of larger ones are not denormal.
 pub(crate) fn vanishing<T: Scalar>(scale: f64) -> T {
-    T::min_positive_value().sqrt() * T::from_f64(2.0 * scale.min(1.0))
+    T::min_positive_value().sqrt() * T::nearest(2.0 * scale.min(1.0))
 }
 
 /// The largest magnitude among the values that are present.
@@ -73,7 +73,7 @@ pub(crate) fn copy_across<A: Scalar, B: Scalar>(
                 .axis_chunks_iter(Axis(1), SQUARE)
                 .zip(to.axis_chunks_iter_mut(Axis(1), SQUARE))
             {
-                to.zip_mut_with(&from, |to, from| *to = B::from_f64(from.as_f64()));
+                to.zip_mut_with(&from, |to, from| *to = B::nearest(from.as_f64()));
             }
         }
     });

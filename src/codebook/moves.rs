@@ -140,7 +140,7 @@ impl<T: Scalar> Plan<T> {
                     // The bits of a negative number or a NaN are above those of 1.
                     highest[lane] = highest[lane].max(pulls[lane].to_bits());
                     let is_negligible = pulls[lane].abs() < negligible;
-                    kept[lane] = T::from_f64(if is_negligible { 0.0 } else { pulls[lane] });
+                    kept[lane] = T::nearest(if is_negligible { 0.0 } else { pulls[lane] });
                     any |= !is_negligible;
                 }
                 to[word * 64 + bit] = kept;
@@ -283,11 +283,11 @@ impl<T: Scalar> Plan<T> {
                             } else {
                                 w + self.pulls[unit] * (x - w)
                             };
-                            T::from_f64(pulled.as_f64() + shift(feature)).as_f64()
+                            T::nearest(pulled.as_f64() + shift(feature)).as_f64()
                         });
                 moved.fold(0.0, f64::hypot)
             });
-            self.scales[unit] = T::from_f64(length.recip());
+            self.scales[unit] = T::nearest(length.recip());
             if !self.scales[unit].is_normal() {
                 return Err(Error::ZeroVector {
                     what: "updated weights",

@@ -171,7 +171,7 @@ fn update_feature<T: Lane, S: Simd>(simd: S, row: &mut [T], feature: usize, x: T
         if let Some((unit, factor)) = plan.recoil {
             let own = plan.own_pull(unit, x, row[unit]);
             let total = pull::<T, S, true, true>(simd, row, x, rest, plan);
-            row[unit] += T::from_f64(factor) * (total - own);
+            row[unit] += T::nearest(factor) * (total - own);
         } else if rest > T::zero() {
             pull::<T, S, true, false>(simd, row, x, rest, plan);
         } else {
@@ -184,7 +184,7 @@ fn update_feature<T: Lane, S: Simd>(simd: S, row: &mut [T], feature: usize, x: T
             .iter()
             .take_while(|shift| shift.0 == feature)
         {
-            row[unit] = T::from_f64(row[unit].as_f64() + amount);
+            row[unit] = T::nearest(row[unit].as_f64() + amount);
         }
     }
     if plan.normalise {

@@ -31,11 +31,20 @@ pub enum Scaling {
 /// The map `(value − offset) / spread` for each column. Missing values stay missing.
 ///
 /// Without one, the column with the largest numbers decides every winner.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 #[doc(alias = "normalize", alias = "StandardScaler", alias = "MinMaxScaler")]
 pub struct Scaler {
     offsets: Vec<f64>,
     spreads: Vec<f64>,
+    /// Of the table that it was fitted on.
+    pub(crate) names: Option<Vec<String>>,
+}
+
+/// Two scalers are equal if they do the same to an array.
+impl PartialEq for Scaler {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.offsets, &self.spreads) == (&other.offsets, &other.spreads)
+    }
 }
 
 impl Scaler {
@@ -56,6 +65,7 @@ impl Scaler {
         let scaler = Self {
             offsets: offsets.collect::<Result<_>>()?,
             spreads: spreads.collect::<Result<_>>()?,
+            names: None,
         };
         check::count("spreads", scaler.offsets.len(), scaler.spreads.len())?;
         check::at_least_one("the number of features", scaler.offsets.len())?;
@@ -75,7 +85,9 @@ impl Scaler {
         ];
         chunks::agree(&data, &settings)?;
         let (offsets, spreads) = match scaling {
-            Scaling::None => return Self::identity(data.features()),
+            Scaling::None => {
+                Self::identity(data.features()).map(|same| (same.offsets, same.spreads))?
+            }
             Scaling::ZScore => Summary::of(&data).map(|all| (all.mean, all.deviation))?,
             Scaling::Range => {
                 let Summary { min, max, .. } = Summary::of(&data)?;
@@ -84,7 +96,10 @@ impl Scaler {
             }
         };
         let or_one = |spread: f64| if spread > 0.0 { spread } else { 1.0 };
-        Self::new(offsets, spreads.into_iter().map(or_one))
+        Ok(Self {
+            names: data.column_names().map(<[String]>::to_vec),
+            ..Self::new(offsets, spreads.into_iter().map(or_one))?
+        })
     }
 
     pub(crate) fn identity(features: usize) -> Result<Self> {
@@ -122,17 +137,28 @@ impl Scaler {
         })
     }
 
-    /// A scaled copy of `table`, with its names, labels and importance.
+    /// A scaled copy of `table`, with its labels and importance.
+    ///
+    /// If both this table and the one that was fitted have names, the columns are found by name, as
+    /// in [`Table::select`], and others are left out. Otherwise they are taken in order.
     ///
     /// # Errors
-    /// If the number of features is wrong, or a result is infinite.
+    /// If a feature is absent, the number of columns differs where there are no names, or a result
+    /// is infinite.
     pub fn scale_table(&self, table: &Table) -> Result<Table> {
-        Ok(table.with_values(self.scale(table.values())?))
+        let scaled = |table: &Table| Ok(table.with_values(self.scale(table.values())?));
+        match &self.names {
+            Some(names) if table.has_names() && names != table.names() => {
+                scaled(&table.select(names)?)
+            }
+            _ => scaled(table),
+        }
     }
 
     /// `data` scaled as it is read, for tables that are too large to copy or spread over processes.
     ///
-    /// A wrong number of columns is reported by the first pass, so that every process learns of it.
+    /// Columns of another number, or with other names than those that were fitted, are reported by
+    /// the first pass, so that every process learns of it.
     pub fn scale_chunks<T: Scalar, C: Chunks<T>>(&self, data: C) -> Scaled<T, C> {
         Scaled {
             scaler: self.clone(),
@@ -169,7 +195,7 @@ impl Scaler {
                 .and_broadcast(&self.offsets)
                 .and_broadcast(&self.spreads)
                 .for_each(|target, value, &offset, &spread| {
-                    *target = T::from_f64(convert(value.as_f64(), offset, spread));
+                    *target = T::nearest(convert(value.as_f64(), offset, spread));
                 });
             check::no_infinity("data", target.view()).is_ok()
         });
@@ -201,13 +227,25 @@ impl<T: Scalar, C: Chunks<T>> Chunks<T> for Scaled<T, C> {
         self.data.features()
     }
 
-    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
+    fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
         let features = self.scaler.offsets.len();
         check::count("features", features, self.data.features())?;
+        if self
+            .scaler
+            .names
+            .as_deref()
+            .zip(self.data.column_names())
+            .is_some_and(|(fitted, found)| fitted != found)
+        {
+            return Err(Error::SettingsDiffer {
+                setting: "list of column names",
+                other: "the scaler",
+            });
+        }
         let slab_rows = (SLAB_VALUES / features).max(1);
         let mut buffer = Array2::zeros((0, features));
         let mut seen = 0;
-        self.data.for_each(&mut |chunk| {
+        self.data.for_each_chunk(&mut |chunk| {
             check::count("features", features, chunk.rows().ncols())?;
             for (index, slab) in chunk
                 .rows()
@@ -233,6 +271,10 @@ impl<T: Scalar, C: Chunks<T>> Chunks<T> for Scaled<T, C> {
             }
             Ok(())
         })
+    }
+
+    fn column_names(&self) -> Option<&[String]> {
+        self.data.column_names()
     }
 
     fn reduce(&self, local: Result<()>, totals: &mut [f64], reduction: Reduction) -> Result<()> {

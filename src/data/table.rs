@@ -29,8 +29,9 @@ impl LabelColumn {
 
 /// Rows of numeric features, in which NaN is a missing value, and any number of label columns.
 ///
-/// A table is [`Chunks`], so it goes wherever an array does. Two tables are equal if they hold the
-/// same values, names and labels, with their gaps in the same places.
+/// A table is [`Chunks`], so it can be trained on and measured; [`values`](Self::values) is the
+/// plain array. Two tables are equal if they hold the same values, names and labels, with their gaps
+/// in the same places.
 #[derive(Debug, Clone)]
 #[doc(alias = "DataFrame", alias = "Dataset")]
 pub struct Table {
@@ -263,8 +264,12 @@ impl Chunks<f64> for Table {
         self.values.ncols()
     }
 
-    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, f64>) -> Result<()>) -> Result<()> {
+    fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, f64>) -> Result<()>) -> Result<()> {
         visit(self.chunk()?)
+    }
+
+    fn column_names(&self) -> Option<&[String]> {
+        self.has_names().then_some(&self.names)
     }
 
     fn whole(&self) -> Option<Chunk<'_, f64>> {

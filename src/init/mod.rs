@@ -58,7 +58,7 @@ pub(crate) fn uniform_between<T: Scalar>(
     for mut unit in weights.rows_mut() {
         for (feature, weight) in unit.iter_mut().enumerate() {
             let ((low, high), share) = (range(feature), generator.random::<f64>());
-            *weight = T::from_f64((low * (1.0 - share) + high * share).clamp(low, high));
+            *weight = T::nearest((low * (1.0 - share) + high * share).clamp(low, high));
         }
     }
     Ok(weights)
@@ -123,7 +123,7 @@ pub(crate) fn rows_of<T: Scalar>(
         weights.as_slice_mut().expect("made in row order"),
         Reduction::Sum,
     )?;
-    Ok(weights.mapv(T::from_f64))
+    Ok(weights.mapv(T::nearest))
 }
 
 /// The lattice laid flat along the data's first principal components: centred on the mean, one
@@ -166,7 +166,7 @@ pub fn unit_length<T: Scalar>(mut weights: Array2<T>) -> Result<Array2<T>> {
                 what: "a unit's length",
             });
         }
-        unit.mapv_inplace(|weight| T::from_f64(weight.as_f64() / length));
+        unit.mapv_inplace(|weight| T::nearest(weight.as_f64() / length));
     }
     Ok(weights)
 }

@@ -109,7 +109,7 @@ impl Principal {
                     );
                 }
             }
-            row.zip_mut_with(&point, |weight, &value| *weight = T::from_f64(value));
+            row.zip_mut_with(&point, |weight, &value| *weight = T::nearest(value));
         }
         check::all_finite("weights", weights.view()).map_err(|_| Error::Overflow {
             what: "a starting weight",

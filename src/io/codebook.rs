@@ -32,7 +32,7 @@ use crate::{Error, Map, Result, Scalar};
 ///
 /// let file = Reader::new().codebook(&path)?;
 /// let winner = file.map().winner(&[0.9])?.unit;
-/// assert_eq!(file.units().labels("level")?[winner].as_deref(), Some("high"));
+/// assert_eq!(file.table().labels("level")?[winner].as_deref(), Some("high"));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone)]
@@ -108,7 +108,7 @@ impl CodebookFile {
     }
 
     /// The weights with their names and labels, one row per unit.
-    pub fn units(&self) -> &Table {
+    pub fn table(&self) -> &Table {
         &self.units
     }
 

@@ -11,8 +11,12 @@ pub enum Cause {
     #[error(transparent)]
     Io(std::io::Error),
     /// Its bytes are not text in the encoding found or asked for.
-    #[error("{0}")]
-    Encoding(String),
+    #[error("{message}")]
+    #[non_exhaustive]
+    Encoding {
+        /// The details.
+        message: String,
+    },
     /// Something else stands where a finite number belongs.
     #[error("{text:?} is not a finite number{advice}")]
     #[non_exhaustive]
@@ -23,14 +27,26 @@ pub enum Cause {
         advice: &'static str,
     },
     /// It can be read in two ways. The message names the setting that decides.
-    #[error("{0}")]
-    Ambiguous(String),
+    #[error("{message}")]
+    #[non_exhaustive]
+    Ambiguous {
+        /// The details.
+        message: String,
+    },
     /// It breaks the rules of its format.
-    #[error("{0}")]
-    Malformed(String),
+    #[error("{message}")]
+    #[non_exhaustive]
+    Malformed {
+        /// The details.
+        message: String,
+    },
     /// It holds less than its header or its format promises.
-    #[error("the file is cut short: {0}")]
-    Truncated(String),
+    #[error("the file is cut short: {message}")]
+    #[non_exhaustive]
+    Truncated {
+        /// The details.
+        message: String,
+    },
     /// It declares or holds more than the [`Limits`](super::Limits) allow.
     #[error("{found} {what} are more than the limit of {limit}")]
     #[non_exhaustive]
@@ -54,8 +70,12 @@ pub enum Cause {
         supported: u32,
     },
     /// It uses something that this crate lacks, or the format cannot hold what was to be written.
-    #[error("{0}")]
-    Unsupported(String),
+    #[error("{message}")]
+    #[non_exhaustive]
+    Unsupported {
+        /// The details.
+        message: String,
+    },
     /// What it holds, or a setting of the reader, is not valid.
     #[error(transparent)]
     Invalid(crate::Error),
@@ -109,15 +129,21 @@ impl FileError {
     }
 
     pub(crate) fn malformed(message: impl Into<String>) -> Self {
-        Self::new(Cause::Malformed(message.into()))
+        Self::new(Cause::Malformed {
+            message: message.into(),
+        })
     }
 
     pub(crate) fn truncated(message: impl Into<String>) -> Self {
-        Self::new(Cause::Truncated(message.into()))
+        Self::new(Cause::Truncated {
+            message: message.into(),
+        })
     }
 
     pub(crate) fn unsupported(message: impl Into<String>) -> Self {
-        Self::new(Cause::Unsupported(message.into()))
+        Self::new(Cause::Unsupported {
+            message: message.into(),
+        })
     }
 
     pub(crate) fn at_line(mut self, line: usize) -> Self {
@@ -135,7 +161,9 @@ impl FileError {
 #[cfg(feature = "io")]
 impl FileError {
     pub(crate) fn ambiguous(message: impl Into<String>) -> Self {
-        Self::new(Cause::Ambiguous(message.into()))
+        Self::new(Cause::Ambiguous {
+            message: message.into(),
+        })
     }
 
     pub(crate) fn not_a_number(text: &str, advice: &'static str) -> Self {

@@ -43,6 +43,7 @@ pub struct SavedMap<T: Scalar = f64> {
 
 impl<T: Scalar> SavedMap<T> {
     /// A map that was trained on data scaled by `scaler`, or on raw data if that is `None`.
+    /// The features are named as in the table that the scaler was fitted on.
     ///
     /// # Errors
     /// If the scaler has another number of features.
@@ -51,7 +52,10 @@ impl<T: Scalar> SavedMap<T> {
             .into()
             .map_or_else(|| Scaler::identity(map.features()), Ok)?;
         check::count("scaled features", map.features(), scaler.offsets().len())?;
-        let names = (0..map.features()).map(default_name).collect();
+        let names = match &scaler.names {
+            Some(names) => checked_names(names, map.features())?,
+            None => (0..map.features()).map(default_name).collect(),
+        };
         Ok(Self { map, scaler, names })
     }
 
@@ -64,6 +68,7 @@ impl<T: Scalar> SavedMap<T> {
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self> {
         self.names = checked_names(names, self.map.features())?;
+        self.scaler.names = are_given(&self.names).then(|| self.names.clone());
         Ok(self)
     }
 
@@ -110,17 +115,14 @@ impl<T: Scalar> SavedMap<T> {
     /// The map's features out of `table`, scaled, for any method or metric of [`map`](Self::map).
     ///
     /// Columns are found by name, as in [`Table::select`], and others are left out. If the table
-    /// or the model has no names, they are taken in order.
+    /// or the model has no names, they are taken in order. The rows' importance stays behind;
+    /// [`Scaler::scale_table`] keeps it.
     ///
     /// # Errors
     /// If a feature is absent, or the number of columns differs where there are no names.
     pub fn prepare(&self, table: &Table) -> Result<Array2<T>> {
-        let scaled = if table.has_names() && are_given(&self.names) {
-            self.scaler.scale(table.select(&self.names)?.values())?
-        } else {
-            self.scaler.scale(table.values())?
-        };
-        let scaled = scaled.mapv_into_any(T::from_f64);
+        let scaled = self.scaler.scale_table(table)?.into_values();
+        let scaled = scaled.mapv_into_any(T::nearest);
         check::no_infinity("scaled data", scaled.view())?;
         Ok(scaled)
     }
@@ -157,7 +159,7 @@ impl<T: Scalar> SavedMap<T> {
     }
 
     /// Reads a model in either form, with the default [`Limits`](super::Limits). One that was saved
-    /// in `f32` also loads as `f64`.
+    /// in `f32` also loads as `f64`. Where nothing else fixes the scalar, write `: SavedMap` for `f64`.
     ///
     /// # Errors
     /// If the file is damaged, comes from a newer release, or holds an invalid model.

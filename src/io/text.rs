@@ -86,7 +86,7 @@ fn convert(bytes: &[u8], encoding: &'static Encoding) -> Result<String, FileErro
 /// An error at the end of the text that came `before`.
 fn refusal(before: String, message: String) -> FileError {
     let line = with_plain_line_ends(before).matches('\n').count() + 1;
-    FileError::new(Cause::Encoding(message)).at_line(line)
+    FileError::new(Cause::Encoding { message }).at_line(line)
 }
 
 fn unmarked_encoding(bytes: &[u8]) -> Result<&'static Encoding, FileError> {

@@ -48,7 +48,7 @@ impl Fold {
     ///
     /// # Errors
     /// If there are fewer than two.
-    pub fn with_blocks(blocks: usize) -> Result<Self> {
+    pub fn with_blocks(self, blocks: usize) -> Result<Self> {
         check::that(
             "the number of blocks",
             blocks as f64,

@@ -23,12 +23,20 @@ const WHAT: &str = "the magnification";
 /// use topomap::prelude::*;
 ///
 /// let map = Map::new(Grid::chain(3)?, Euclidean, array![[0.0], [0.5], [4.0]])?;
-/// assert_eq!(LocalMagnification.measure(&map)?[..2], [2.0, 0.5]);
+/// assert_eq!(LocalMagnification::new().measure(&map)?[..2], [2.0, 0.5]);
 /// # Ok::<(), topomap::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[doc(alias = "magnification factor")]
+#[non_exhaustive]
 pub struct LocalMagnification;
+
+impl LocalMagnification {
+    /// The metric, which needs no data.
+    pub fn new() -> Self {
+        Self
+    }
+}
 
 impl<T: Scalar> Metric<T> for LocalMagnification {
     type Output = Vec<f64>;

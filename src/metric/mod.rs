@@ -53,3 +53,11 @@ impl<T: Scalar, M: Metric<T> + ?Sized> Metric<T> for &M {
         (**self).measure(map)
     }
 }
+
+impl<T: Scalar, M: Metric<T> + ?Sized> Metric<T> for Box<M> {
+    type Output = M::Output;
+
+    fn measure(&self, map: &Map<T>) -> Result<M::Output> {
+        (**self).measure(map)
+    }
+}

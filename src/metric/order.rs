@@ -85,7 +85,15 @@ impl<T: Scalar> Metric<T> for Orderedness {
 /// Bauer & Pawelzik (1992), *Quantifying the neighborhood preservation of self-organizing feature
 /// maps*.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
 pub struct TopographicProduct;
+
+impl TopographicProduct {
+    /// The metric, which needs no data.
+    pub fn new() -> Self {
+        Self
+    }
+}
 
 impl<T: Scalar> Metric<T> for TopographicProduct {
     type Output = f64;

@@ -119,7 +119,7 @@ impl<T: Scalar> Source<T> for Echoes {
 
     fn draw(&mut self, generator: &mut Generator, stimulus: &mut [T]) -> Result<f64> {
         check::count("features", 1, stimulus.len())?;
-        stimulus[0] = T::from_f64(if generator.random::<f64>() < self.background {
+        stimulus[0] = T::nearest(if generator.random::<f64>() < self.background {
             self.band.start + generator.random::<f64>() * (self.band.end - self.band.start)
         } else {
             self.centre + self.deviation * generator.sample::<f64, _>(StandardNormal)

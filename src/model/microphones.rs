@@ -186,7 +186,7 @@ impl<T: Scalar> Source<T> for Microphones {
     fn draw(&mut self, generator: &mut Generator, stimulus: &mut [T]) -> Result<f64> {
         check::count("features", 2, stimulus.len())?;
         let at = random_position(self.frequency, generator);
-        stimulus.copy_from_slice(&self.signals(at)?.map(T::from_f64));
+        stimulus.copy_from_slice(&self.signals(at)?.map(T::nearest));
         Ok(if in_circle(at) { self.importance } else { 1.0 })
     }
 }

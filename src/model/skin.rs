@@ -134,7 +134,7 @@ impl Skin {
         check::that(
             "the amplitude of a touch",
             self.amplitude,
-            T::from_f64(self.amplitude).is_finite(),
+            T::nearest(self.amplitude).is_finite(),
             "within the range of the map's scalar",
         )?;
         let receptors = self.receptors.iter().zip(&self.regions);
@@ -143,7 +143,7 @@ impl Skin {
             *response = if square > FAINTEST || self.silent[region] {
                 T::zero()
             } else {
-                T::from_f64(self.amplitude * (-square).exp())
+                T::nearest(self.amplitude * (-square).exp())
             };
         }
         Ok(())

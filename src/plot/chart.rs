@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ndarray::ArrayRef2;
+use ndarray::{AsArray, Ix2};
 
 use super::axis::AxisOptions;
 use super::{ColorScale, Figure, Point, Series};
@@ -34,7 +34,8 @@ impl Chart {
     ///
     /// Further series are drawn over the cells, with the column as x and the row as y.
     #[doc(alias = "heatmap", alias = "imshow")]
-    pub fn heat_map<T: Scalar>(values: &ArrayRef2<T>) -> Self {
+    pub fn heat_map<'a, T: Scalar>(values: impl AsArray<'a, T, Ix2>) -> Self {
+        let values = values.into();
         let edges = |count: usize| (-0.5, count as f64 - 0.5);
         let cells = Series::cells(values, edges(values.ncols()), edges(values.nrows()));
         Self {

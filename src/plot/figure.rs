@@ -109,13 +109,25 @@ impl Figure {
         })
     }
 
-    /// Writes the figure to an SVG file.
+    /// Writes the figure to an SVG file, atomically.
     ///
     /// # Errors
-    /// As [`to_svg`](Self::to_svg), in which case the file is not touched, or if it cannot be written.
+    /// As [`to_svg`](Self::to_svg); if the name ends in `.png`, `.jpg` or `.pdf`; or if the file cannot
+    /// be written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        std::fs::write(path, self.to_svg()?).map_err(|error| {
+        let extension = path.extension().unwrap_or_default();
+        if ["png", "jpg", "jpeg", "pdf"]
+            .iter()
+            .any(|other| extension.eq_ignore_ascii_case(other))
+        {
+            return Err(Error::unsupported(
+                "this kind of picture",
+                "figures are SVG; convert the file afterwards",
+            ));
+        }
+        let svg = self.to_svg()?;
+        crate::atomic::write(path, |out| out.write_all(svg.as_bytes())).map_err(|error| {
             Error::external(std::io::Error::new(
                 error.kind(),
                 format!("cannot write {}: {error}", path.display()),

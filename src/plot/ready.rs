@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use ndarray::{Array1, Array2, ArrayRef2};
+use ndarray::{Array1, Array2, AsArray, Ix2};
 
 use super::{Chart, Color, ColorScale, Figure, Series};
 use crate::analysis::{self, Classifier, Clusters, OutlierScore, Regressor, gaps};
@@ -67,11 +67,12 @@ pub fn hits<T: Scalar>(map: &Map<T>, hits: &[usize]) -> Result<Chart> {
 ///
 /// # Errors
 /// Unless there is one name per column, and as [`Chart::units`].
-pub fn component_planes<T: Scalar>(
+pub fn component_planes<'a, T: Scalar>(
     map: &Map<T>,
-    weights: &ArrayRef2<T>,
+    weights: impl AsArray<'a, T, Ix2>,
     names: impl IntoIterator<Item = impl ToString>,
 ) -> Result<Figure> {
+    let weights = weights.into();
     let names: Vec<String> = names.into_iter().map(|name| name.to_string()).collect();
     check::count("names", weights.ncols(), names.len())?;
     let planes = weights

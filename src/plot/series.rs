@@ -1,6 +1,6 @@
 //! The things that a chart can show.
 
-use ndarray::ArrayRef2;
+use ndarray::{AsArray, Ix2};
 
 use super::{Color, Point};
 use crate::{Error, Result, Scalar, check};
@@ -106,7 +106,12 @@ impl Series {
     ///
     /// Columns run from `x.0` to `x.1` and rows from `y.0` to `y.1`; these are outer edges.
     /// For axes that count rows and columns, use [`Chart::heat_map`](super::Chart::heat_map).
-    pub fn cells<T: Scalar>(values: &ArrayRef2<T>, x: (f64, f64), y: (f64, f64)) -> Self {
+    pub fn cells<'a, T: Scalar>(
+        values: impl AsArray<'a, T, Ix2>,
+        x: (f64, f64),
+        y: (f64, f64),
+    ) -> Self {
+        let values = values.into();
         let half =
             |(start, end): Point, count: usize| (end / 2.0 - start / 2.0) / count.max(1) as f64;
         let (dx, dy) = (half(x, values.ncols()), half(y, values.nrows()));

@@ -207,6 +207,7 @@ impl<'a> Step<'a> {
 
     /// Pulls each unit in the kernel's support around `centre` by `fraction(kernel weight)`. So that
     /// it vectorises, `fraction` may also be called with 0 for units outside, which do not move.
+    /// The closure cannot borrow the step, so read [`rate`](Self::rate) beforehand.
     ///
     /// # Errors
     /// As [`for_each_around`](Self::for_each_around).
@@ -265,7 +266,8 @@ impl<'a> Step<'a> {
         }
     }
 
-    /// Adds `amount` to one weight.
+    /// Adds `amount` to one weight. To shift a whole neighbourhood, collect its units with
+    /// [`for_each_around`](Self::for_each_around) first.
     ///
     /// # Errors
     /// If the unit or the feature does not exist.

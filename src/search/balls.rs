@@ -47,7 +47,7 @@ impl<T: Scalar> Balls<T> {
             vec![T::zero(); centres.members.len()],
         );
         for (group, (_, radius, spread)) in balls.into_iter().enumerate() {
-            (radii[group], spreads[group]) = (T::from_f64(radius), T::from_f64(spread));
+            (radii[group], spreads[group]) = (T::nearest(radius), T::nearest(spread));
         }
         Ok(Self {
             centres,
@@ -85,7 +85,7 @@ impl<T: Lane> Balls<T> {
                 let promised = load(simd, scores) + load(simd, scores) + load(simd, spreads);
                 (best, second) = (best.min(promised), second.min(best.max(promised)));
             }
-            let error = T::from_f64(space.distance_error(squared));
+            let error = T::nearest(space.distance_error(squared));
             let promised = last_needed::<T, S>(simd, best, second, want) + squared;
             let reach = splat(simd, (promised + error + error).max(error).sqrt());
             let offset = splat(simd, squared - error);

@@ -142,7 +142,7 @@ impl<T: Lane> Block<T> {
             let (best, second) = (load(simd, standing), load(simd, &standing[half..]));
             let needed = last_needed::<T, S>(simd, best, second, want).as_f64();
             // The margin has room for the rounding of this sum.
-            let limit = T::from_f64(needed + space.margin(self.squares[row]));
+            let limit = T::nearest(needed + space.margin(self.squares[row]));
             *ranking = Ranking::EMPTY;
             if second.simd_le(splat(simd, limit)).any_true() {
                 self.limits[row] = limit;
@@ -182,8 +182,8 @@ impl<T: Lane> Block<T> {
                 self.capacity,
             );
             let places = [
-                splat(simd, T::from_f64((2 * tile) as f64)),
-                splat(simd, T::from_f64((2 * tile + 1) as f64)),
+                splat(simd, T::nearest((2 * tile) as f64)),
+                splat(simd, T::nearest((2 * tile + 1) as f64)),
             ];
             for rows in self.list.as_chunks::<ROWS>().0 {
                 let scores = tiles.score(simd, tile, gather(&self.placed, self.features, rows));

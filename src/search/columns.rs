@@ -82,14 +82,14 @@ impl<T: Lane> Columns<T> {
         store::<T, S>(best[1], &mut limits[half..]);
         for (limit, &squared) in limits[..width].iter_mut().zip(&squares) {
             // The margin has room for the rounding of this sum.
-            *limit = T::from_f64(limit.as_f64() + space.margin(squared));
+            *limit = T::nearest(limit.as_f64() + space.margin(squared));
         }
 
         // Each candidate adds `FIRST_MARK` and its index, so a sum below twice that names the only one.
         const FIRST_MARK: usize = 2 * MOST_UNITS;
         let (zero, one) = (splat(simd, T::zero()), splat(simd, T::one()));
         let bounds = [load(simd, &limits), load(simd, &limits[half..])];
-        let (mut sums, mut mark) = ([zero; 2], splat(simd, T::from_f64(FIRST_MARK as f64)));
+        let (mut sums, mut mark) = ([zero; 2], splat(simd, T::nearest(FIRST_MARK as f64)));
         for scores in self.scores.chunks_exact(UNITS * width) {
             let mut found = [zero; 2];
             for unit in 0..UNITS {

@@ -46,7 +46,7 @@ impl<'a, T: Scalar> Points<'a, T> {
                 .for_each(|(sum, value)| *sum += value.as_f64());
         }
         sums.iter()
-            .map(|sum| flushed(T::from_f64(sum / count)))
+            .map(|sum| flushed(T::nearest(sum / count)))
             .collect()
     }
 

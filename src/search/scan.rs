@@ -40,7 +40,7 @@ impl<T: Scalar> Scan<T> {
                 factors = weighted
                     .roots()
                     .iter()
-                    .map(|&root| T::from_f64(root))
+                    .map(|&root| T::nearest(root))
                     .collect();
                 let survives = |(factor, &root): (&T, &f64)| root == 0.0 || factor.is_normal();
                 factors
@@ -255,7 +255,7 @@ fn shortlist_at<T: Lane, S: Simd>(
             .filter(|(unit, _)| Some(*unit) != first);
         last_needed = others.fold(T::infinity(), |least, (_, &score)| least.min(score));
     }
-    let limit = T::from_f64(last_needed.as_f64() * slack.factor + slack.offset);
+    let limit = T::nearest(last_needed.as_f64() * slack.factor + slack.offset);
     if !limit.is_finite() {
         return;
     }

@@ -101,7 +101,7 @@ impl<T: Scalar> Shadows<T> {
                 let whole = point.dot(&point);
                 let leftover = leftover::<f64>(whole, coordinates.dot(&coordinates), features);
                 for (slot, &value) in shadow.iter_mut().zip(coordinates.iter().chain([&leftover])) {
-                    *slot = flushed(T::from_f64(value));
+                    *slot = flushed(T::nearest(value));
                 }
                 whole
             });
@@ -123,7 +123,7 @@ impl<T: Scalar> Shadows<T> {
         };
         let negated: Vec<T> = axes
             .iter()
-            .map(|&value| flushed(T::from_f64(-value)))
+            .map(|&value| flushed(T::nearest(-value)))
             .collect();
         Ok(Some(Self {
             axes: Tiles::dense(&negated, features, width, false)?,
@@ -162,7 +162,7 @@ impl<T: Lane> Shadows<T> {
         }
         for (shadow, squared) in shadows.iter_mut().zip(squares) {
             let projected = squared_length(&shadow[..AXES]);
-            shadow[AXES] = T::from_f64(leftover::<T>(squared.as_f64(), projected, self.features));
+            shadow[AXES] = T::nearest(leftover::<T>(squared.as_f64(), projected, self.features));
         }
         self.units
             .score_all(simd, shadows.each_ref().map(|shadow| &shadow[..]), scores);
@@ -181,7 +181,7 @@ impl<T: Lane> Shadows<T> {
                 + tolerance::<T>(self.features) * squares[slot].as_f64().sqrt() * self.longest;
             let limit = splat(
                 simd,
-                T::from_f64(last_needed::<T, S>(simd, best, second, want).as_f64() + error),
+                T::nearest(last_needed::<T, S>(simd, best, second, want).as_f64() + error),
             );
             for (tile, lowest) in lowest.chunks_exact(width).enumerate() {
                 if load(simd, lowest)

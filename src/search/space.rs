@@ -61,7 +61,7 @@ fn normalise<T: Scalar>(vector: &mut [T]) {
     };
     vector
         .iter_mut()
-        .for_each(|value| *value = T::from_f64(value.as_f64() * scale));
+        .for_each(|value| *value = T::nearest(value.as_f64() * scale));
 }
 
 impl<T: Scalar> Space<T> {
@@ -102,7 +102,7 @@ impl<T: Scalar> Space<T> {
                 .map(|(widest, root)| widest.as_f64() * root)
                 .fold(0.0, f64::max)
         };
-        let mut centre: Vec<T> = mean.iter().map(|&mean| T::from_f64(mean)).collect();
+        let mut centre: Vec<T> = mean.iter().map(|&mean| T::nearest(mean)).collect();
         let spread = spread_of(&centre);
         // Outside these the exact distances themselves leave f64's range.
         let usable = if kind == Kind::Product {
@@ -114,7 +114,7 @@ impl<T: Scalar> Space<T> {
             return Ok(None);
         }
         let scale = (-spread.log2().floor()).exp2();
-        let mut gains: Vec<T> = roots.iter().map(|root| T::from_f64(root * scale)).collect();
+        let mut gains: Vec<T> = roots.iter().map(|root| T::nearest(root * scale)).collect();
         if !gains
             .iter()
             .zip(&roots)
@@ -162,6 +162,7 @@ impl<T: Scalar> Space<T> {
             },
         };
         let is_sound = space.screen_error < 0.05
+            && space.direction_rounding() < 1.0
             && magnitude(&points) < 4.0
             && !points.iter().any(|value| value.is_nan());
         Ok(is_sound.then_some((space, points)))
@@ -283,6 +284,6 @@ impl<T: Lane> Space<T> {
         } else {
             T::zero()
         };
-        squared >= least && squared < T::from_f64(1e30)
+        squared >= least && squared < T::nearest(1e30)
     }
 }

@@ -48,7 +48,7 @@ impl<T: Scalar> Tiles<T> {
             norms.fill(T::infinity());
             for (lane, &member) in group.iter().enumerate() {
                 let point = &points[member as usize * features..][..features];
-                norms[lane] = T::from_f64(0.5 * squared(member as usize, point));
+                norms[lane] = T::nearest(0.5 * squared(member as usize, point));
                 negated
                     .chunks_exact_mut(width)
                     .zip(point)

@@ -53,23 +53,26 @@ pub trait Source<T: Scalar> {
     }
 }
 
-impl<T: Scalar, S: Source<T> + ?Sized> Source<T> for Box<S> {
-    fn features(&self) -> usize {
-        (**self).features()
-    }
-
-    fn draw(&mut self, generator: &mut Generator, stimulus: &mut [T]) -> Result<f64> {
-        (**self).draw(generator, stimulus)
-    }
-
-    fn state(&self) -> Vec<u64> {
-        (**self).state()
-    }
-
-    fn restore(&mut self, state: &[u64]) -> Result<()> {
-        (**self).restore(state)
-    }
+macro_rules! forward_source {
+    ($holder:ty) => {
+        impl<T: Scalar, P: Source<T> + ?Sized> Source<T> for $holder {
+            fn features(&self) -> usize {
+                (**self).features()
+            }
+            fn draw(&mut self, generator: &mut Generator, stimulus: &mut [T]) -> Result<f64> {
+                (**self).draw(generator, stimulus)
+            }
+            fn state(&self) -> Vec<u64> {
+                (**self).state()
+            }
+            fn restore(&mut self, state: &[u64]) -> Result<()> {
+                (**self).restore(state)
+            }
+        }
+    };
 }
+forward_source!(&mut P);
+forward_source!(Box<P>);
 
 /// Stimuli of `features` values that a closure writes.
 ///

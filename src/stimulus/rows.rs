@@ -1,4 +1,4 @@
-use ndarray::{ArrayView2, AsArray, Ix1, Ix2};
+use ndarray::{CowArray, Ix1, Ix2};
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 
@@ -13,10 +13,11 @@ enum Order {
     Resampled,
 }
 
-/// The rows of an array, over and over. Rows with no value at all are passed over.
+/// The rows of an owned or borrowed array, over and over. Rows with no value at all are passed over.
 #[derive(Debug, Clone)]
 pub struct Rows<'a, T> {
-    data: Chunk<'a, T>,
+    data: CowArray<'a, T, Ix2>,
+    importance: Option<CowArray<'a, f64, Ix1>>,
     order: Order,
     /// The usable rows, in this epoch's order.
     sequence: Vec<usize>,
@@ -30,7 +31,7 @@ impl<'a, T: Scalar> Rows<'a, T> {
     ///
     /// # Errors
     /// If the data has no value, or an infinite one.
-    pub fn in_order(data: impl AsArray<'a, T, Ix2>) -> Result<Self> {
+    pub fn in_order(data: impl Into<CowArray<'a, T, Ix2>>) -> Result<Self> {
         Self::new(data.into(), Order::Given)
     }
 
@@ -38,7 +39,7 @@ impl<'a, T: Scalar> Rows<'a, T> {
     ///
     /// # Errors
     /// If the data has no value, or an infinite one.
-    pub fn shuffled(data: impl AsArray<'a, T, Ix2>) -> Result<Self> {
+    pub fn shuffled(data: impl Into<CowArray<'a, T, Ix2>>) -> Result<Self> {
         Self::new(data.into(), Order::Shuffled)
     }
 
@@ -46,17 +47,17 @@ impl<'a, T: Scalar> Rows<'a, T> {
     ///
     /// # Errors
     /// If the data has no value, or an infinite one.
-    pub fn resampled(data: impl AsArray<'a, T, Ix2>) -> Result<Self> {
+    pub fn resampled(data: impl Into<CowArray<'a, T, Ix2>>) -> Result<Self> {
         Self::new(data.into(), Order::Resampled)
     }
 
-    fn new(data: ArrayView2<'a, T>, order: Order) -> Result<Self> {
+    fn new(data: CowArray<'a, T, Ix2>, order: Order) -> Result<Self> {
         let mut sequence = check::filled(
             "the data",
             if data.is_empty() { 0 } else { data.nrows() },
             0,
         )?;
-        check::no_infinity("data", data)?;
+        check::no_infinity("data", data.view())?;
         sequence
             .iter_mut()
             .enumerate()
@@ -66,7 +67,8 @@ impl<'a, T: Scalar> Rows<'a, T> {
             return Err(Error::Empty { what: "the data" });
         }
         Ok(Self {
-            data: Chunk::new(data),
+            data,
+            importance: None,
             order,
             sequence,
             position: 0,
@@ -78,8 +80,13 @@ impl<'a, T: Scalar> Rows<'a, T> {
     ///
     /// # Errors
     /// Unless there is one finite, non-negative value per row.
-    pub fn with_importance(mut self, importance: impl AsArray<'a, f64, Ix1>) -> Result<Self> {
-        self.data = self.data.with_importance(importance)?;
+    pub fn with_importance(
+        mut self,
+        importance: impl Into<CowArray<'a, f64, Ix1>>,
+    ) -> Result<Self> {
+        let importance = importance.into();
+        Chunk::new(&self.data).with_importance(&importance)?;
+        self.importance = Some(importance);
         Ok(self)
     }
 
@@ -92,7 +99,7 @@ impl<'a, T: Scalar> Rows<'a, T> {
 
 impl<T: Scalar> Source<T> for Rows<'_, T> {
     fn features(&self) -> usize {
-        self.data.rows().ncols()
+        self.data.ncols()
     }
 
     fn draw(&mut self, generator: &mut Generator, stimulus: &mut [T]) -> Result<f64> {
@@ -108,7 +115,7 @@ impl<T: Scalar> Source<T> for Rows<'_, T> {
         } else {
             self.position + 1
         };
-        let rows = self.data.rows();
+        let rows = self.data.view();
         match rows.row(row).as_slice() {
             Some(values) => stimulus.copy_from_slice(values),
             None => stimulus
@@ -116,7 +123,10 @@ impl<T: Scalar> Source<T> for Rows<'_, T> {
                 .zip(rows.row(row))
                 .for_each(|(slot, &value)| *slot = value),
         }
-        Ok(self.data.importance_of(row))
+        Ok(self
+            .importance
+            .as_ref()
+            .map_or(1.0, |importance| importance[row]))
     }
 
     fn state(&self) -> Vec<u64> {

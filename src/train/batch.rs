@@ -290,7 +290,7 @@ impl<T: Scalar> BatchTrainer<T> {
         let (units, features) = sums.sums().dim();
         check::count("units", self.map.units(), units)?;
         check::count("features", self.map.features(), features)?;
-        if sums.hits().iter().all(|&hits| hits == 0.0) {
+        if sums.importance().iter().all(|&hits| hits == 0.0) {
             return Err(Error::Empty { what: "the data" });
         }
         let width = check::non_negative("the width", self.width.value(self.progress()))?;
@@ -313,7 +313,7 @@ impl<T: Scalar> BatchTrainer<T> {
                 // Directions that cancel leave nothing to turn to.
                 match formula::length(unit.as_slice().expect("made in row order")) {
                     0.0 => unit.assign(&old),
-                    length => unit.mapv_inplace(|weight| T::from_f64(weight.as_f64() / length)),
+                    length => unit.mapv_inplace(|weight| T::nearest(weight.as_f64() / length)),
                 }
             }
         }

@@ -300,7 +300,7 @@ fn centre<T: Scalar>(
     origin: &mut [T],
     centred: ArrayViewMut2<'_, T>,
 ) {
-    let (share, features) = (T::from_f64(1.0 / stimuli.nrows() as f64), origin.len());
+    let (share, features) = (T::nearest(1.0 / stimuli.nrows() as f64), origin.len());
     let stimuli = stimuli.to_slice().expect("rows are contiguous");
     let centred = centred.into_slice().expect("rows are contiguous");
     origin.fill(T::zero());

@@ -100,7 +100,8 @@ impl TrainerBuilder {
     /// end of a call, so a run repeats bit for bit if it is interrupted only at such multiples.
     ///
     /// It needs a [blockable](UpdateRule::is_blockable) rule and the Euclidean, dot-product or
-    /// cosine distance. A block with a missing value or extreme magnitudes is run step by step.
+    /// cosine distance. A block is run step by step if it has a missing value or extreme magnitudes,
+    /// or if its rounding could confuse squared distances that differ by a thousandth.
     pub fn blocked(mut self, size: usize) -> Self {
         self.block = Some(size);
         self

@@ -11,8 +11,8 @@ use crate::{Error, Map, Result, Scalar, check};
 /// rule and the source.
 ///
 /// Parts are code, and are not in it. To go on, build the trainer as before and call its `restore`,
-/// which compares the parts with a fingerprint of the old ones. A rule's parameters and the data
-/// are not compared.
+/// which compares the parts with a fingerprint of the old ones. The rule and the data are not
+/// compared.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Checkpoint {
     /// Units × features. An `f32` map's values convert both ways without loss.

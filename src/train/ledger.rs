@@ -7,6 +7,12 @@ use ndarray::{Array1, Array2, ArrayView1};
 use crate::Scalar;
 use crate::codebook::Plan;
 
+/// An estimate of a score's error, in units of ε times the size of its terms.
+const ROUNDINGS: f64 = 8.0;
+
+/// The share by which two squared distances may differ and still be taken for each other.
+const NEAR_TIE: f64 = 1e-3;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Score {
     Distance,
@@ -36,6 +42,7 @@ pub(super) fn slice<T>(values: ArrayView1<'_, T>) -> &[T] {
 }
 
 impl<T: Scalar> Ledger<T> {
+    /// `None` if the scores cannot tell.
     #[inline(always)]
     pub fn winner(&mut self, step: usize) -> Option<usize> {
         let products = self
@@ -54,7 +61,7 @@ impl<T: Scalar> Ledger<T> {
                 *product = keep * *product + gain * overlap;
             }
         }
-        let half = T::from_f64(0.5);
+        let half = T::nearest(0.5);
         let units = self
             .scores
             .iter_mut()
@@ -78,10 +85,37 @@ impl<T: Scalar> Ledger<T> {
             }
         }
         let least = lanes.iter().chain(rest).copied().fold(T::infinity(), lower);
-        self.scores
+        let winner = self
+            .scores
             .iter()
             .position(|&score| score == least)
-            .filter(|_| least.is_finite())
+            .filter(|_| least.is_finite())?;
+        self.is_clear(step, winner).then_some(winner)
+    }
+
+    /// Whether rounding can at most have settled a near tie. It can do more where the stimulus and
+    /// its winner are much closer to each other than to the origin.
+    #[inline(always)]
+    fn is_clear(&self, step: usize, winner: usize) -> bool {
+        let (least, stimulus, unit) = (
+            self.scores[winner],
+            self.gram[[step, step]],
+            self.norms[winner],
+        );
+        // A perfect match has the score −`perfect`.
+        let (perfect, size) = match self.score {
+            Score::Distance => (T::nearest(0.5) * stimulus, stimulus + unit),
+            Score::Product => (stimulus.sqrt() * unit.sqrt(), stimulus.sqrt() * unit.sqrt()),
+            Score::Angle => (stimulus.sqrt(), stimulus.sqrt()),
+        };
+        let error = T::nearest(ROUNDINGS) * T::epsilon() * size;
+        error <= T::nearest(NEAR_TIE) * (least + perfect)
+            || self
+                .scores
+                .iter()
+                .filter(|&&score| score <= least + error)
+                .count()
+                == 1
     }
 
     /// Enters one step's moves. Tells whether they are of a kind that a block can hold.
@@ -110,7 +144,7 @@ impl<T: Scalar> Ledger<T> {
         let (products, squared) = (slice(self.products.row(step)), self.gram[[step, step]]);
         keeps[span.clone()].fill(T::one());
         gains.fill(T::zero());
-        let (one, quarter, mut cancelled) = (T::one(), T::from_f64(0.25), false);
+        let (one, quarter, mut cancelled) = (T::one(), T::nearest(0.25), false);
         let (normalise, needs_norms) =
             (plan.normalise, plan.normalise || self.score == Score::Angle);
         for run in plan.runs.iter().map(clipped) {

@@ -44,6 +44,21 @@ pub trait Observer<T: Scalar = f64> {
     }
 }
 
+macro_rules! forward_observer {
+    ($holder:ty) => {
+        impl<T: Scalar, P: Observer<T> + ?Sized> Observer<T> for $holder {
+            fn observe(&mut self, map: &Map<T>, progress: Progress) -> Result<Control> {
+                (**self).observe(map, progress)
+            }
+            fn interval(&self) -> u64 {
+                (**self).interval()
+            }
+        }
+    };
+}
+forward_observer!(&mut P);
+forward_observer!(Box<P>);
+
 fn interval_of<T: Scalar>(observer: &dyn Observer<T>) -> Result<u64> {
     match observer.interval() {
         0 => Err(Error::invalid("an observer's interval", 0.0, "at least 1")),
@@ -189,7 +204,7 @@ impl<T: Scalar> WeightAverage<T> {
         Map::from_shared(
             first.lattice.clone(),
             first.distance.clone(),
-            mean.t().mapv(T::from_f64).view(),
+            mean.t().mapv(T::nearest).view(),
         )
     }
 }

@@ -108,18 +108,18 @@ impl<T: Scalar> Trainer<T> {
     ///
     /// # Errors
     /// As [`step`](Self::step), where a bad stimulus's row is its step, or an error of the source.
-    /// The trainer and the source go back to where this call began.
-    pub fn run_steps(&mut self, source: &mut dyn Source<T>, steps: u64) -> Result<()> {
+    /// The trainer and the source go back to where this call began, so feed a stream that can end,
+    /// and cannot be replayed, through [`step`](Self::step).
+    pub fn run_steps(&mut self, source: &mut dyn Source<T>, steps: u64) -> Result<Stop> {
         self.run_until(source, self.learner.done.saturating_add(steps), &mut [])
-            .map(drop)
     }
 
     /// Learns from `source` until the planned steps are done.
     ///
     /// # Errors
     /// As [`run_steps`](Self::run_steps).
-    pub fn run(&mut self, source: &mut dyn Source<T>) -> Result<()> {
-        self.run_observed(source, &mut []).map(drop)
+    pub fn run(&mut self, source: &mut dyn Source<T>) -> Result<Stop> {
+        self.run_observed(source, &mut [])
     }
 
     /// [`run`](Self::run), with observers that may stop it.

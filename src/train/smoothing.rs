@@ -56,7 +56,7 @@ fn by_unit<T: Scalar>(
         weights.ncols(),
         weights.nrows().div_ceil(4 * parallel::threads()),
     );
-    let (hits, rows) = (sums.hits(), sums.sums());
+    let (hits, rows) = (sums.importance(), sums.sums());
     let counted = if sums.has_gaps() { features } else { 1 };
     let outcomes = parallel::map(
         weights.axis_chunks_iter_mut(Axis(0), share).enumerate(),
@@ -91,7 +91,7 @@ fn by_unit<T: Scalar>(
                     let [toward, away] = counts[feature.min(counted - 1)];
                     if toward + away != 0.0 {
                         *weight =
-                            T::from_f64((total + 2.0 * away * weight.as_f64()) / (toward + away));
+                            T::nearest((total + 2.0 * away * weight.as_f64()) / (toward + away));
                     }
                 }
             }
@@ -136,7 +136,7 @@ fn by_axis<T: Scalar>(
                         counts.scales[lane.min(lanes - 1)],
                     );
                     if count != 0.0 {
-                        *weight = T::from_f64(
+                        *weight = T::nearest(
                             totals.values[unit * GROUP + lane] / count
                                 * (count_scale / totals.scales[lane]),
                         );

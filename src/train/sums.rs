@@ -6,6 +6,7 @@ use fearless_simd::{dispatch, f64x8, prelude::*};
 use ndarray::{ArrayView1, ArrayView2};
 
 use crate::chunks::{self, Chunk, Chunks, Reduction};
+use crate::codebook::magnitude;
 use crate::distance::{Centre, formula};
 use crate::search::{Ranking, Want};
 use crate::simd::prefetch;
@@ -36,15 +37,27 @@ pub(super) fn centre_of<T: Scalar>(map: &Map<T>) -> Result<Centre> {
     ))
 }
 
+fn check_totals(mut totals: impl Iterator<Item = f64>) -> Result<()> {
+    if totals.all(f64::is_finite) {
+        Ok(())
+    } else {
+        Err(Error::Overflow {
+            what: "a sum of rows",
+        })
+    }
+}
+
 impl UnitSums {
     /// The sums of `data` under the winners of `map`. Under the cosine, directions are summed.
     ///
     /// # Errors
-    /// As [`Map::matches`], or if the map's distance has no [centre](crate::distance::Distance::centre).
+    /// As [`Map::matches`]; if the map's distance has no [centre](crate::distance::Distance::centre);
+    /// or if a sum overflows.
     pub fn new<T: Scalar>(map: &Map<T>, data: impl Chunks<T>) -> Result<Self> {
         map.agree(&data)?;
         let mut sums = chunks::together(&data, centre_of(map).and_then(|_| Self::zeros(map)))?;
         sums.gather(map, &data)?;
+        check_totals(sums.totals.iter().copied())?;
         Ok(sums)
     }
 
@@ -58,8 +71,8 @@ impl UnitSums {
         })
     }
 
-    /// How many rows each unit wins.
-    pub fn hits(&self) -> ArrayView1<'_, f64> {
+    /// The total importance of the rows that each unit wins: their number, unless they are weighted.
+    pub fn importance(&self) -> ArrayView1<'_, f64> {
         ArrayView1::from(&self.totals[1..=self.units])
     }
 
@@ -72,10 +85,16 @@ impl UnitSums {
     /// Adds the sums of other rows under the same map.
     ///
     /// # Errors
-    /// If the sizes differ.
+    /// If the sizes differ, or a sum overflows. Nothing changes then.
     pub fn add(&mut self, other: &Self) -> Result<()> {
         check::count("units", self.units, other.units)?;
         check::count("features", self.features, other.features)?;
+        check_totals(
+            self.totals
+                .iter()
+                .zip(&other.totals)
+                .map(|(total, more)| total + more),
+        )?;
         if other.has_gaps() {
             self.allow_gaps()?;
         }
@@ -206,17 +225,20 @@ fn add_owned<T: Scalar, S: Simd>(
                 },
                 chunk.importance_of(row),
             );
-            let factor = if directions {
-                importance / formula::length(values).max(f64::MIN_POSITIVE)
+            let length = if directions {
+                formula::length(values)
             } else {
-                importance
+                1.0
             };
-            let has_gap = add_row(
-                simd,
+            let (sums, factor) = (
                 &mut sums[unit * features..][..features],
-                factor,
-                values,
+                importance / length,
             );
+            let has_gap = if !directions || length.is_normal() && factor.is_normal() {
+                add_row(simd, sums, factor, values)
+            } else {
+                add_row(simd, sums, importance, &direction(values))
+            };
             hits[unit] += importance;
             if has_gap {
                 with_gaps.push(row);
@@ -249,4 +271,16 @@ fn add_row<T: Scalar, S: Simd>(simd: S, sums: &mut [f64], factor: f64, values: &
         has_gap |= value.is_nan();
     }
     has_gap
+}
+
+/// The direction of a row whose length is at the edge of `f64`'s range, or beyond it.
+#[cold]
+fn direction<T: Scalar>(values: &[T]) -> Vec<f64> {
+    let largest = magnitude(values);
+    let scaled: Vec<f64> = values
+        .iter()
+        .map(|value| value.as_f64() / largest)
+        .collect();
+    let length = formula::length(&scaled);
+    scaled.into_iter().map(|value| value / length).collect()
 }

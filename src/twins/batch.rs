@@ -44,7 +44,7 @@ fn plain_epoch<T: Scalar>(
             .into_iter()
             .for_each(|mut unit| unit /= unit.dot(&unit).sqrt());
     }
-    new.mapv(T::from_f64)
+    new.mapv(T::nearest)
 }
 
 fn check<T: Scalar>(

@@ -17,8 +17,8 @@ proptest! {
         let builder = Trainer::builder(lattice).width(Constant(width)).rate(Constant(0.2)).steps(23);
         let builder = if hebbian { builder.rule(NormalisedHebbian).distance(DotProduct) } else { builder };
         fn train<T: Scalar>(builder: &TrainerBuilder, start: &Array2<f64>, data: &Array2<f64>) -> Array2<T> {
-            let mut trainer = builder.clone().build(start.mapv(T::from_f64)).unwrap();
-            trainer.run(&mut Rows::in_order(&data.mapv(T::from_f64)).unwrap()).unwrap();
+            let mut trainer = builder.clone().build(start.mapv(T::nearest)).unwrap();
+            trainer.run(&mut Rows::in_order(data.mapv(T::nearest)).unwrap()).unwrap();
             trainer.map().weights().to_owned()
         }
         let (double, single) = (train::<f64>(&builder, &start, &data), train::<f32>(&builder, &start, &data));

@@ -65,7 +65,7 @@ fn kernels() -> impl Strategy<Value = Arc<dyn Kernel>> {
     prop::sample::select(vec![
         Arc::new(Gaussian::new()) as Arc<dyn Kernel>,
         Arc::new(Gaussian::uncut()),
-        Arc::new(Gaussian::with_cutoff(1.5).unwrap()),
+        Arc::new(Gaussian::new().with_cutoff(1.5).unwrap()),
         Arc::new(Hard),
         Arc::new(KappaExpansion::new(2)),
         Arc::new(Triangular),
@@ -99,7 +99,7 @@ fn distance(kind: usize, features: usize) -> Arc<dyn Distance> {
 
 fn noise<T: Scalar>(rows: usize, cols: usize, generator: &mut Generator) -> Array2<T> {
     Array2::from_shape_simple_fn((rows, cols), || {
-        T::from_f64(generator.random_range(-1.0..1.0))
+        T::nearest(generator.random_range(-1.0..1.0))
     })
 }
 

@@ -84,7 +84,7 @@ fn plain_step<T: Scalar>(
     if case.moves == Moves::Recoil {
         weights.row_mut(winner).scaled_add(-0.1, &others);
     }
-    (winner, weights.mapv(T::from_f64))
+    (winner, weights.mapv(T::nearest))
 }
 
 fn check<T: Scalar>(case: &Case) {

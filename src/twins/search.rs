@@ -95,7 +95,7 @@ fn table<T: Scalar>(
             .for_each(|((_, col), value)| *value *= 1e3_f64.powi(col as i32 % 5 - 2)),
         Trap::None | Trap::Gaps => {}
     }
-    let all = all.mapv(T::from_f64);
+    let all = all.mapv(T::nearest);
     let (weights, data) = all.view().split_at(Axis(0), units);
     let mut data = data.to_owned();
     if trap == Trap::Gaps {

@@ -95,7 +95,7 @@ fn a_missing_value_breaks_a_line_and_dashes_break_it_more() {
 #[test]
 fn heat_maps_keep_rows_and_columns_apart() {
     let values = array![[0.0, 0.5], [0.5, f64::NAN], [1.0, 0.5]];
-    let drawn = Chart::heat_map(&values.t())
+    let drawn = Chart::heat_map(values.t())
         .cell_text(["a", "b", "c", "d", "e", "f"])
         .to_svg()
         .unwrap();
@@ -282,4 +282,43 @@ proptest! {
         chart = if equal { chart.equal_aspect() } else { chart };
         svg::assert_on_page(&chart.to_svg().unwrap());
     }
+}
+
+#[test]
+fn an_svg_is_not_saved_under_the_name_of_another_format() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("chart.PNG");
+    crate::common::assert_refused(Chart::new().save(&path), "figures are SVG");
+    assert!(!path.exists());
+}
+
+#[test]
+fn a_diverging_scale_is_palest_at_zero_and_a_cyclic_one_closes() {
+    let colours = |scale: ColorScale| {
+        let cells = Series::cells(&array![[-1.0, 0.0, 1.0]], (-0.5, 2.5), (-0.5, 0.5));
+        let centres = Series::points([(0.0, 0.0), (1.0, 0.0), (2.0, 0.0)]);
+        let svg = Chart::new()
+            .series(cells)
+            .series(centres)
+            .color_scale(scale)
+            .to_svg()
+            .unwrap();
+        let channels =
+            |fill: &str| [1, 3, 5].map(|at| i32::from_str_radix(&fill[at..at + 2], 16).unwrap());
+        Vec::from_iter(
+            svg::dots(&svg)
+                .into_iter()
+                .map(|dot| channels(svg::fill_at(&svg, dot))),
+        )
+    };
+    let diverging = colours(ColorScale::diverging());
+    assert!(diverging[0][2] > diverging[0][0] && diverging[2][0] > diverging[2][2]);
+    assert!(diverging[1].iter().all(|&channel| channel > 220));
+    let cyclic = colours(ColorScale::cyclic());
+    let gap = |a: usize, b: usize| {
+        (0..3)
+            .map(|k| (cyclic[a][k] - cyclic[b][k]).abs())
+            .sum::<i32>()
+    };
+    assert!(10 * gap(0, 2) < gap(0, 1));
 }

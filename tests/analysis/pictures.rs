@@ -89,7 +89,7 @@ fn labels_and_names_appear_as_text() {
         svg::fill_at(&drawn, svg::place_of(&drawn, "first")),
         svg::fill_at(&drawn, (x - 170.0, y))
     );
-    let planes = plot::component_planes(&map, &map.weights(), ["<mass>"])
+    let planes = plot::component_planes(&map, map.weights(), ["<mass>"])
         .unwrap()
         .to_svg()
         .unwrap();
@@ -145,7 +145,7 @@ fn every_picture_draws_on_every_shape_of_map() -> topomap::Result<()> {
             plot::training_curve("error", error.history()),
         ];
         svg::assert_on_page(&Figure::new(charts).to_svg()?);
-        svg::assert_on_page(&plot::component_planes(&map, &map.weights(), 0..features)?.to_svg()?);
+        svg::assert_on_page(&plot::component_planes(&map, map.weights(), 0..features)?.to_svg()?);
     }
     Ok(())
 }
@@ -163,7 +163,7 @@ fn refusals() {
         "expected 2, found 1",
     );
     assert_refused(
-        plot::component_planes(&map, &map.weights(), ["a", "b"]),
+        plot::component_planes(&map, map.weights(), ["a", "b"]),
         "names",
     );
     assert_refused(

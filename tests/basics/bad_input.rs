@@ -11,8 +11,8 @@ use crate::common::assert_refused;
 fn every_parameter_refuses_nan_infinity_and_negatives() {
     let (chain, start) = (|| Grid::chain(2).unwrap(), column(&[0.0, 1.0]));
     for bad in [f64::NAN, f64::INFINITY, -1.0] {
-        assert_refused(Gaussian::with_cutoff(bad), "cut-off");
-        assert_refused(MexicanHat::with_cutoff(bad), "cut-off");
+        assert_refused(Gaussian::new().with_cutoff(bad), "cut-off");
+        assert_refused(MexicanHat::new().with_cutoff(bad), "cut-off");
         assert_refused(KappaExpansion::width_for(bad), "kappa");
         assert_refused(Linear::new(bad, 1.0), "first");
         assert_refused(Linear::new(1.0, bad), "last");

@@ -5,7 +5,7 @@ use topomap::prelude::*;
 use topomap::train::{BatchBuilder, UnitSums};
 
 use crate::basics::{column, largest_difference, noise};
-use crate::common::{assert_near, on_threads, seeded};
+use crate::common::{assert_near, assert_refused, on_threads, seeded};
 
 fn winner_only(units: usize) -> BatchBuilder {
     BatchTrainer::builder(Grid::chain(units).unwrap())
@@ -20,7 +20,7 @@ fn a_unit_with_no_hits_stays() {
         column(&[1.0, 9.0]),
     );
     assert_eq!(
-        UnitSums::new(trainer.map(), &data).unwrap().hits(),
+        UnitSums::new(trainer.map(), &data).unwrap().importance(),
         array![1.0, 0.0, 1.0]
     );
     trainer.run(&data).unwrap();
@@ -122,4 +122,20 @@ proptest! {
         let [one, two, eight] = [1, 2, 8].map(|threads| on_threads(threads, || som.fit(&data).unwrap().weights().to_owned()));
         prop_assert!(one == two && one == eight);
     }
+}
+
+#[test]
+fn sums_hold_directions_of_any_length_and_refuse_to_overflow() -> topomap::Result<()> {
+    let map = Map::new(Grid::chain(1)?, Cosine, array![[1.0, 0.0]])?;
+    for (length, importance) in [(1e-300, 1e10), (1e-310, 1.0), (1e300, 1e-20), (1.0, 0.0)] {
+        let (row, weight) = (array![[length, 0.0]], [importance]);
+        let sums = UnitSums::new(&map, Chunk::new(&row).with_importance(&weight)?)?;
+        assert_eq!(sums.sums(), array![[importance, 0.0]]);
+    }
+    let map = Map::new(Grid::chain(1)?, Euclidean, column(&[1e308]))?;
+    assert_refused(UnitSums::new(&map, column(&[1e308; 2])), "sum of rows");
+    let mut sums = UnitSums::new(&map, column(&[1e308]))?;
+    assert_refused(sums.add(&sums.clone()), "sum of rows");
+    assert_eq!(sums.sums(), column(&[1e308]));
+    Ok(())
 }

@@ -145,3 +145,32 @@ fn blocks_repeat_on_any_thread_count_and_across_a_border() {
     assert_eq!(on_threads(1, || run(0)), on_threads(2, || run(48)));
     assert_eq!(on_threads(1, || run(0)), on_threads(8, || run(96)));
 }
+
+#[test]
+fn blocks_keep_their_winners_where_rows_are_far_from_the_mean_of_the_block() {
+    type Spoil = fn(usize, f32) -> f32;
+    let two_clusters: Spoil = |row, x| x + 1000.0 * (row % 2) as f32;
+    let outlier: Spoil = |row, x| if row == 7 { -1e5 } else { x };
+    let nearly_parallel: Spoil = |_, x| x + 3000.0;
+    for (spoil, distance) in [
+        (two_clusters, Arc::new(Euclidean) as Arc<dyn Distance>),
+        (outlier, Arc::new(Euclidean)),
+        (nearly_parallel, Arc::new(Cosine)),
+    ] {
+        let [start, data] = [(400, 0), (64, 1)].map(|(rows, seed)| {
+            let mut values = noise(rows, 3, seed).mapv(|x| x as f32);
+            values
+                .column_mut(0)
+                .indexed_iter_mut()
+                .for_each(|(row, x)| *x = spoil(row, *x));
+            values
+        });
+        let builder = Trainer::builder(Grid::sheet(20, 20).unwrap())
+            .distance(distance)
+            .width(Constant(0.0));
+        assert_eq!(
+            train(builder.clone(), Kohonen, &start, &data).1,
+            train(builder.blocked(64), Kohonen, &start, &data).1
+        );
+    }
+}

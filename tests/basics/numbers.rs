@@ -10,12 +10,12 @@ fn offset_case<T: Scalar>(offset: f64) {
     let map = Map::new(
         Grid::chain(2).unwrap(),
         Euclidean,
-        array![[offset], [offset + 1.0]].mapv(T::from_f64),
+        array![[offset], [offset + 1.0]].mapv(T::nearest),
     )
     .unwrap();
     // One row takes the scan, and many the tiles.
     for rows in [1, 100] {
-        let data = Array2::from_elem((rows, 1), T::from_f64(offset + 0.75));
+        let data = Array2::from_elem((rows, 1), T::nearest(offset + 0.75));
         assert_eq!(map.winners(&data).unwrap(), vec![1; rows]);
         assert_eq!(QuantizationError::new(&data).measure(&map).unwrap(), 0.25);
     }
@@ -154,4 +154,17 @@ proptest! {
             assert_near(distance.between(&with_gap, &longer), expected, 1e-13);
         }
     }
+}
+
+#[test]
+fn many_rows_tell_all_but_parallel_units_apart() -> topomap::Result<()> {
+    fn check<T: topomap::Scalar>(angle: T) -> topomap::Result<()> {
+        let (one, zero) = (T::one(), T::zero());
+        let map = Map::new(Grid::chain(2)?, Cosine, array![[one, zero], [one, angle]])?;
+        let rows = array![one, zero].broadcast((24, 2)).unwrap().to_owned();
+        assert_eq!(map.winners(rows)?, [0; 24]);
+        Ok(())
+    }
+    (1..37).try_for_each(|power| check(0.1_f32.powi(power)))?;
+    (1..30).try_for_each(|power| check(1e-10_f64.powi(power)))
 }

@@ -88,7 +88,7 @@ fn an_own_lattice_kernel_rule_and_metric_order_a_chain() -> Result<()> {
         .rate(Geometric::new(0.1, 0.002)?)
         .build(noise(8, 1, 0) * 0.01)?;
     let mut span = Record::new(Span, 1000);
-    trainer.run_observed(&mut Rows::shuffled(&noise(500, 1, 1))?, &mut [&mut span])?;
+    trainer.run_observed(&mut Rows::shuffled(noise(500, 1, 1))?, &mut [&mut span])?;
     assert!(is_monotone(trainer.map()));
     assert!(
         span.history().len() == 4 && span.history()[3].1 > 1.5,
@@ -132,4 +132,35 @@ fn what_users_keep_can_be_cloned_and_shared() {
         .contains("Gaussian")
     );
     assert!(is_shareable(Som::new()).contains("Euclidean"));
+}
+
+#[test]
+fn parts_work_owned_or_boxed_and_the_prelude_leaves_arrays_their_methods() -> topomap::Result<()> {
+    use topomap::ndarray::ArrayRef2;
+    use topomap::train::{Observer, Record};
+
+    let data = crate::basics::noise(30, 2, 0);
+    let mut values = 0;
+    data.for_each(|_| values += 1);
+    assert_eq!(values, 60);
+
+    let (boxed, borrowed): (Box<dyn Chunks<f64>>, &ArrayRef2<f64>) =
+        (Box::new(data.clone()), &data);
+    let map = Som::new().fit(&boxed)?;
+    assert_eq!(map.weights(), Som::new().fit(borrowed)?.weights());
+
+    let metric: Box<dyn Metric<Output = f64>> = Box::new(QuantizationError::new(boxed));
+    let mut record = Record::new(metric, 10);
+    let mut trainer = Trainer::builder(Grid::chain(map.units())?)
+        .steps(30)
+        .build(map.weights())?;
+    let mut rows = Rows::shuffled(data.clone())?;
+    let mut observer: Box<dyn Observer> = Box::new(&mut record);
+    trainer.run_observed(&mut &mut rows, &mut [&mut observer])?;
+    drop(observer);
+    assert_eq!(
+        record.history().last().map(|entry| entry.1),
+        Some(QuantizationError::new(&data).measure(trainer.map())?)
+    );
+    Ok(())
 }

@@ -10,6 +10,6 @@ pub fn table<T: Scalar>(rows: usize, features: usize, gaps: bool, seed: u64) -> 
     Array2::from_shape_fn((rows, features), |(row, column)| {
         let is_missing = gaps && (row == 3 || (row * 7 + column * 3) % 11 == 5);
         let value = uniform[[row, column]] * 3.0 / (1 + column) as f64 + column as f64;
-        T::from_f64(if is_missing { f64::NAN } else { value })
+        T::nearest(if is_missing { f64::NAN } else { value })
     })
 }

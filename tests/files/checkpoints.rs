@@ -58,13 +58,13 @@ impl UpdateRule for Tiring {
 fn data<T: Scalar>() -> Array2<T> {
     let value = |(row, column): (usize, usize)| ((row * 5 + column * 3) % 11) as f64 / 11.0;
     Array2::from_shape_fn((7, 2), |place| {
-        T::from_f64(if place == (3, 1) { GAP } else { value(place) })
+        T::nearest(if place == (3, 1) { GAP } else { value(place) })
     })
 }
 
 fn start<T: Scalar>() -> Array2<T> {
     Array2::from_shape_fn((6, 2), |(unit, feature)| {
-        T::from_f64((unit * (feature + 1) % 7) as f64 / 7.0)
+        T::nearest((unit * (feature + 1) % 7) as f64 / 7.0)
     })
 }
 
@@ -116,7 +116,7 @@ fn online<T: Scalar>(
     steps: u64,
 ) -> Result<Stopped> {
     let builder = builder
-        .kernel(Gaussian::with_cutoff(4.0)?)
+        .kernel(Gaussian::new().with_cutoff(4.0)?)
         .width(Geometric::new(2.0, 0.5)?)
         .rate(Linear::new(0.5, 0.1)?);
     let mut trainer = builder.steps(Run::LENGTH).seed(0).build(start::<T>())?;

@@ -72,10 +72,10 @@ proptest! {
         let mut next = 0;
         for index in 0..shares {
             let share = file.clone().share(index, shares)?;
-            prop_assert_eq!(share.rows().start, next);
-            prop_assert!(share.rows().len().abs_diff(rows / shares) <= 1);
-            prop_assert_eq!(gathered(&share)?, values.slice(s![share.rows(), ..]));
-            next = share.rows().end;
+            prop_assert_eq!(share.row_range().start, next);
+            prop_assert!(share.row_range().len().abs_diff(rows / shares) <= 1);
+            prop_assert_eq!(gathered(&share)?, values.slice(s![share.row_range(), ..]));
+            next = share.row_range().end;
         }
         prop_assert_eq!(next, rows);
     }
@@ -110,7 +110,7 @@ fn a_pass_holds_one_chunk() {
         .unwrap()
         .chunk_rows(100)
         .unwrap();
-    let (outcome, largest) = largest_allocation(|| file.for_each(&mut |_| Ok(())));
+    let (outcome, largest) = largest_allocation(|| file.for_each_chunk(&mut |_| Ok(())));
     assert_eq!((outcome.is_ok(), largest), (true, 100 * 8 * 8));
 }
 

@@ -160,17 +160,24 @@ fn written_codebooks_read_back_equal() {
         first.save(folder.path(name)).unwrap();
         let second = Reader::new().codebook(folder.path(name)).unwrap();
         assert_eq!(
-            (first.units(), first.is_bubble()),
-            (second.units(), second.is_bubble())
+            (first.table(), first.is_bubble()),
+            (second.table(), second.is_bubble())
         );
         if name == "a.cod" {
+            first.with_bubble(false).save(folder.path(name)).unwrap();
+            assert!(
+                !Reader::new()
+                    .codebook(folder.path(name))
+                    .unwrap()
+                    .is_bubble()
+            );
             assert_eq!(
                 second.map().lattice().geometry(),
                 Hex::sheet(2, 3).unwrap().geometry()
             );
             assert_eq!(
                 (
-                    labels(second.units(), "label")[..3].to_vec(),
+                    labels(second.table(), "label")[..3].to_vec(),
                     second.is_bubble()
                 ),
                 (vec!["", "a", "c"], true)
@@ -180,7 +187,7 @@ fn written_codebooks_read_back_equal() {
                 second.map().lattice().geometry(),
                 Grid::torus(2, 3).unwrap().geometry()
             );
-            assert_eq!(second.units().names(), ["mass"]);
+            assert_eq!(second.table().names(), ["mass"]);
         }
     }
 }

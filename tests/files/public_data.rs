@@ -124,8 +124,8 @@ fn every_codebook_loads_and_reads_back() {
                 (geometry, bubble)
             );
             assert_eq!(
-                (file.units(), file.map().weights()),
-                (&read_table(&path).unwrap(), file.units().values())
+                (file.table(), file.map().weights()),
+                (&read_table(&path).unwrap(), file.table().values())
             );
         }
     }
@@ -141,7 +141,7 @@ fn every_codebook_loads_and_reads_back() {
         .winners(&animals)
         .unwrap()
         .iter()
-        .map(|&unit| labels(file.units(), "label")[unit])
+        .map(|&unit| labels(file.table(), "label")[unit])
         .collect();
     let expected = labels(&animals, "label")
         .into_iter()

@@ -82,7 +82,7 @@ fn a_saved_model_is_complete() {
         for length in 0..bytes.len() - usize::from(name == "a.json") {
             let error = SavedMap::<f64>::load(folder.file("cut", &bytes[..length])).unwrap_err();
             assert!(
-                matches!(error.cause(), Cause::Truncated(_)),
+                matches!(error.cause(), Cause::Truncated { .. }),
                 "{length}: {error}"
             );
         }
@@ -157,7 +157,9 @@ fn a_table_is_matched_by_name_or_else_in_order() {
             .with_names(names.iter().copied())
             .unwrap()
     };
-    let unnamed = SavedMap::new(model().map().clone(), model().scaler().clone()).unwrap();
+    let named = model().scaler().clone();
+    let scaler = Scaler::new(named.offsets().to_vec(), named.spreads().to_vec()).unwrap();
+    let unnamed = SavedMap::new(model().map().clone(), scaler).unwrap();
     assert_eq!(
         units(
             &model(),

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use topomap::chunks::{Chunk, Chunks, Reduction};
-use topomap::data::{Scaler, Scaling};
+use topomap::data::{Scaler, Scaling, Table};
 use topomap::io::{NpyChunks, write_npy};
 use topomap::ndarray::{Array1, Array2, array};
 use topomap::{Error, Result};
@@ -114,7 +114,7 @@ impl Chunks<f32> for Twin<'_> {
         self.0.features()
     }
 
-    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, f32>) -> Result<()>) -> Result<()> {
+    fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, f32>) -> Result<()>) -> Result<()> {
         visit(self.0)
     }
 
@@ -144,7 +144,7 @@ fn scaled_chunks_forward_importance_and_reductions() {
         (seen, chunks) = (seen + chunk.rows().nrows(), chunks + 1);
         Ok(())
     };
-    scaled.for_each(&mut compare).unwrap();
+    scaled.for_each_chunk(&mut compare).unwrap();
     assert_eq!((seen, chunks), (2100, 2));
     let mut totals = [3.0];
     assert!(
@@ -172,4 +172,19 @@ proptest! {
         }
         prop_assert!((scaler.unscale(&plain)? - data).iter().all(|error| error.abs() < 1e-9));
     }
+}
+
+#[test]
+fn a_scaler_finds_the_columns_of_another_table_by_name() -> topomap::Result<()> {
+    let fitted = Table::new(array![[0.0, 0.0], [2.0, 100.0]])?.with_names(["length", "mass"])?;
+    let swapped = Table::new(array![[25.0, 1.0]])?.with_names(["mass", "length"])?;
+    let scaler = Scaler::fit(Scaling::Range, &fitted)?;
+    assert_eq!(scaler.scale_table(&swapped)?.values(), array![[0.5, 0.25]]);
+    crate::common::assert_refused(gathered(&scaler.scale_chunks(&swapped)), "column names");
+
+    let map = topomap::train::Som::new().fit(scaler.scale_chunks(&fitted))?;
+    let model = topomap::io::SavedMap::new(map, scaler)?;
+    assert_eq!(model.names(), fitted.names());
+    assert_eq!(model.prepare(&swapped)?, array![[0.5, 0.25]]);
+    Ok(())
 }

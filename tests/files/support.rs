@@ -78,7 +78,7 @@ pub fn assert_refused<V: Debug>(outcome: Result<V, FileError>, place: (usize, us
 /// All rows of one pass.
 pub fn gathered<T: Scalar>(data: &impl Chunks<T>) -> topomap::Result<Array2<T>> {
     let mut all = Array2::zeros((0, data.features()));
-    data.for_each(&mut |chunk| {
+    data.for_each_chunk(&mut |chunk| {
         all.append(Axis(0), chunk.rows()).unwrap();
         Ok(())
     })?;

@@ -27,7 +27,7 @@ fn results(data: &dyn Chunks<f64>) -> topomap::Result<Vec<f64>> {
     numbers.extend(trainer.map().weights());
     numbers.extend(history.history().iter().map(|(_, error)| error));
     numbers.push(TopographicError::new(data).measure(trainer.map())?);
-    numbers.extend(UnitSums::new(trainer.map(), data)?.hits());
+    numbers.extend(UnitSums::new(trainer.map(), data)?.importance());
     let hits = topomap::analysis::hits(trainer.map(), data)?;
     numbers.extend(hits.into_iter().map(|hits| hits as f64));
     for start in [

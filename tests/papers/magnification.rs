@@ -23,7 +23,7 @@ fn laid_out<const N: usize>(
 }
 
 fn assert_everywhere(map: &Map, expected: f64) -> Result<()> {
-    for found in LocalMagnification.measure(map)? {
+    for found in LocalMagnification::new().measure(map)? {
         assert_near(found / expected, 1.0, 1e-12);
     }
     Ok(())
@@ -159,25 +159,26 @@ fn maps_and_densities_without_an_answer_are_refused() -> Result<()> {
         "features",
     );
     assert_refused(
-        LocalMagnification.measure(&laid_out(Grid::chain(3)?, |_, _| [1.0])?),
+        LocalMagnification::new().measure(&laid_out(Grid::chain(3)?, |_, _| [1.0])?),
         "no length",
     );
     assert_refused(
-        LocalMagnification.measure(&laid_out(Grid::chain(2)?, |x, _| {
+        LocalMagnification::new().measure(&laid_out(Grid::chain(2)?, |x, _| {
             [(x - 0.5) * 2.0 * f64::MAX]
         })?),
         "not a finite",
     );
     assert_refused(
-        LocalMagnification.measure(&laid_out(Grid::sheet(2, 2)?, |x, y| [x + y])?),
+        LocalMagnification::new().measure(&laid_out(Grid::sheet(2, 2)?, |x, y| [x + y])?),
         "one feature",
     );
     assert_refused(
-        LocalMagnification.measure(&laid_out(Grid::chain(1)?, |x, _| [x])?),
+        LocalMagnification::new().measure(&laid_out(Grid::chain(1)?, |x, _| [x])?),
         "axes",
     );
     assert_refused(
-        LocalMagnification.measure(&laid_out(Grid::new(&[2; 3], &[false; 3])?, |x, y| [x, y])?),
+        LocalMagnification::new()
+            .measure(&laid_out(Grid::new(&[2; 3], &[false; 3])?, |x, y| [x, y])?),
         "axes",
     );
     Ok(())

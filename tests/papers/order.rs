@@ -82,7 +82,7 @@ proptest! {
     #[test]
     fn the_topographic_product_is_its_definition(rows in 1..5_usize, cols in 2..6_usize, features in 1..4_usize, seed: u64) {
         let map = Map::new(Hex::sheet(rows, cols)?, Euclidean, init::uniform(rows * cols, features, 0.0..1.0, seed)?)?;
-        assert_near(TopographicProduct.measure(&map)?, plain_product(&map), 1e-12);
+        assert_near(TopographicProduct::new().measure(&map)?, plain_product(&map), 1e-12);
     }
 }
 
@@ -90,13 +90,13 @@ proptest! {
 fn the_topographic_product_has_the_sign_of_the_excess_of_dimensions() -> Result<()> {
     let square = Array2::from_shape_fn((64, 2), |(unit, axis)| [unit / 8, unit % 8][axis] as f64);
     assert_eq!(
-        TopographicProduct.measure(&Map::new(Grid::sheet(8, 8)?, Euclidean, square)?)?,
+        TopographicProduct::new().measure(&Map::new(Grid::sheet(8, 8)?, Euclidean, square)?)?,
         0.0
     );
     let trained = |lattice: Grid| -> Result<f64> {
         let mut trainer = Trainer::builder(lattice).build(init::uniform(64, 2, 0.0..1.0, 0)?)?;
         trainer.run(&mut stimulus::from_distribution(2, StandardUniform))?;
-        TopographicProduct.measure(trainer.map())
+        TopographicProduct::new().measure(trainer.map())
     };
     let matched = trained(Grid::sheet(8, 8)?)?.abs();
     assert!(trained(Grid::chain(64)?)? < -5.0 * matched);
@@ -124,13 +124,20 @@ fn maps_without_an_answer_are_refused() -> Result<()> {
         order.margin(usize::MAX).measure(&chain(&[1.0, 2.0])?),
         "margin",
     );
-    assert_refused(TopographicProduct.measure(&chain(&[1.0])?), "one unit");
     assert_refused(
-        TopographicProduct.measure(&chain(&[1.0, 2.0, 1.0])?),
+        TopographicProduct::new().measure(&chain(&[1.0])?),
+        "one unit",
+    );
+    assert_refused(
+        TopographicProduct::new().measure(&chain(&[1.0, 2.0, 1.0])?),
         "not finite and positive",
     );
     assert_refused(
-        TopographicProduct.measure(&Map::new(Graph::new(4, [(0, 1)])?, Euclidean, &weights)?),
+        TopographicProduct::new().measure(&Map::new(
+            Graph::new(4, [(0, 1)])?,
+            Euclidean,
+            &weights,
+        )?),
         "not connected",
     );
     Ok(())

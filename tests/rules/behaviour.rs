@@ -179,3 +179,32 @@ fn the_gas_recruits_the_units_that_vector_quantization_leaves_dead() -> Result<(
     );
     Ok(())
 }
+
+#[test]
+fn a_rule_that_shifts_each_neighbour_itself_equals_kohonens() -> Result<()> {
+    #[derive(Debug, Clone)]
+    struct ByHand;
+
+    impl UpdateRule for ByHand {
+        fn update(&mut self, step: &mut topomap::rule::Step<'_>) -> Result<()> {
+            let mut neighbours = Vec::new();
+            step.for_each_around(step.winner(), |unit, weight| {
+                neighbours.push((unit, weight))
+            })?;
+            for (unit, weight) in neighbours {
+                step.shift(unit, 0, step.rate() * weight * step.stimulus()[0])?;
+            }
+            Ok(())
+        }
+    }
+
+    let builder = Trainer::builder(Hex::torus(4, 5)?).width(Constant(0.5));
+    let mut by_hand = builder.clone().rule(ByHand).build(Array2::zeros((20, 1)))?;
+    let mut kohonen = builder.build(Array2::zeros((20, 1)))?;
+    by_hand.step(&[2.0])?;
+    kohonen.step(&[2.0])?;
+    for (found, expected) in by_hand.map().weights().iter().zip(kohonen.map().weights()) {
+        crate::common::assert_near(*found, *expected, 1e-15);
+    }
+    Ok(())
+}

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use rayon::prelude::*;
 use topomap::Result;
 use topomap::chunks::Chunk;
 use topomap::metric::ElasticEnergy;
@@ -174,7 +175,7 @@ fn settle_on_the_circle(kappa: f64) -> Result<Array1<f64>> {
 
 #[test]
 fn on_a_circle_the_magnification_follows_the_elastic_law() -> Result<()> {
-    for kappa in [0.008, 0.08, 0.8] {
+    [0.008, 0.08, 0.8].into_par_iter().try_for_each(|kappa| {
         let (places, law) = (settle_on_the_circle(kappa)?, ElasticLaw::new(kappa, WIDTH)?);
         let spacings = Array1::from_iter(
             (0..UNITS as isize)
@@ -192,6 +193,6 @@ fn on_a_circle_the_magnification_follows_the_elastic_law() -> Result<()> {
             100.0 * worst
         );
         assert!(worst < 0.02);
-    }
-    Ok(())
+        Ok(())
+    })
 }

@@ -39,8 +39,8 @@ fn follows_in<T: Scalar>(
         .rate(Constant(parameters.rate()))
         .seed(parameters.seed())
         .rule(rule.clone_rule())
-        .build(case.weights().mapv(T::from_f64))?;
-    for stimulus in stimuli.mapv(T::from_f64).outer_iter() {
+        .build(case.weights().mapv(T::nearest))?;
+    for stimulus in stimuli.mapv(T::nearest).outer_iter() {
         let before = trainer.map().weights().mapv(T::as_f64);
         let change = equation(&Scene::new(
             case,
@@ -174,8 +174,8 @@ proptest! {
         let mut double = builder.clone().build(case.weights())?;
         double.run(&input.1)?;
         agree(&double.map().weights().to_owned(), &expected, 1e-12)?;
-        let mut single = builder.build(case.weights().mapv(f32::from_f64))?;
-        single.run(input.1.mapv(f32::from_f64))?;
+        let mut single = builder.build(case.weights().mapv(f32::nearest))?;
+        single.run(input.1.mapv(f32::nearest))?;
         agree(&single.map().weights().mapv(f64::from), &expected, 2e-4)?;
     }
 

@@ -67,7 +67,7 @@ fn blocks_hide_jitter_that_single_units_show() {
     assert!(fold(Fold::new(), sheet(32, 32), jitter).is_ordered());
     assert!(
         !fold(
-            Fold::with_blocks(usize::MAX).unwrap(),
+            Fold::new().with_blocks(usize::MAX).unwrap(),
             sheet(32, 32),
             jitter
         )

@@ -142,7 +142,7 @@ fn folds() {
     let fold = |weights: Array2<f64>| {
         Fold::new().measure(&Map::new(Grid::sheet(2, 2)?, Euclidean, weights)?)
     };
-    assert_refused(Fold::with_blocks(1), "blocks");
+    assert_refused(Fold::new().with_blocks(1), "blocks");
     assert_refused(
         Fold::new().measure(&chain(Array2::<f64>::ones((4, 2)))),
         "two rows",

@@ -32,7 +32,7 @@ const CHUNK_BYTES: usize = 8 << 20;
 /// write_npy(&path, &array![[1.0_f32, 0.0], [3.0, 0.0], [8.0, 6.0]])?;
 /// let file = NpyChunks::<f32>::open(&path)?;
 /// assert_eq!(Scaler::fit(Scaling::ZScore, &file)?.offsets(), [4.0, 2.0]);
-/// assert_eq!(file.share(1, 2)?.rows(), 1..3);
+/// assert_eq!(file.share(1, 2)?.row_range(), 1..3);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Debug, Clone)]
@@ -110,7 +110,7 @@ impl<T: Scalar> NpyChunks<T> {
     }
 
     /// The rows of the file that a pass reads.
-    pub fn rows(&self) -> Range<usize> {
+    pub fn row_range(&self) -> Range<usize> {
         self.rows.clone()
     }
 
@@ -125,11 +125,11 @@ impl<T: Scalar> Chunks<T> for NpyChunks<T> {
         self.source.header.columns
     }
 
-    fn for_each(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
+    fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
         let features = self.features();
         let length = check::product("a chunk", self.chunk_rows.min(self.rows.len()), features)?;
         let mut buffer = check::filled("a chunk", length, T::zero())?;
-        for first in self.rows().step_by(self.chunk_rows) {
+        for first in self.row_range().step_by(self.chunk_rows) {
             let rows = self.chunk_rows.min(self.rows.end - first);
             let values = &mut buffer[..rows * features];
             in_file(&self.path, || self.source.read(first, values))?;

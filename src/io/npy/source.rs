@@ -201,7 +201,7 @@ fn decode<T: Scalar, const N: usize>(
 ) -> bool {
     let store = |fits: bool, value: &mut T, bytes| {
         let exact = from_le_bytes(bytes);
-        *value = T::from_f64(exact);
+        *value = T::nearest(exact);
         fits & (value.is_finite() == exact.is_finite())
     };
     let pairs = values.iter_mut().zip(bytes.as_chunks::<N>().0);

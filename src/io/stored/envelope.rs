@@ -117,9 +117,9 @@ fn from_json<R: Record>(bytes: &[u8]) -> Result<R, FileError> {
         let ends_in_number =
             error.is_syntax() && bytes.last().is_some_and(|last| b"-+.e".contains(last));
         let cause = if error.is_eof() || ends_in_number {
-            Cause::Truncated(message)
+            Cause::Truncated { message }
         } else {
-            Cause::Malformed(message)
+            Cause::Malformed { message }
         };
         FileError::new(cause).at(error.line(), error.column())
     };
@@ -141,7 +141,11 @@ fn as_utf8(bytes: &[u8]) -> Result<Cow<'_, [u8]>, FileError> {
     };
     let text: Result<String, _> =
         char::decode_utf16(rest.as_chunks().0.iter().copied().map(unit)).collect();
-    let invalid = |_| FileError::new(Cause::Encoding("the text is not valid UTF-16".to_owned()));
+    let invalid = |_| {
+        FileError::new(Cause::Encoding {
+            message: "the text is not valid UTF-16".to_owned(),
+        })
+    };
     Ok(Cow::Owned(text.map_err(invalid)?.into_bytes()))
 }
 

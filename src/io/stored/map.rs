@@ -84,7 +84,7 @@ fn lists<T: Scalar, S: Scalar>(weights: ArrayView2<'_, T>) -> Vec<Vec<S>> {
     units
         .map(|unit| {
             unit.iter()
-                .map(|weight| S::from_f64(weight.as_f64()))
+                .map(|weight| S::nearest(weight.as_f64()))
                 .collect()
         })
         .collect()
@@ -102,7 +102,7 @@ fn array<S: Scalar, T: Scalar>(
         .try_for_each(|unit| check::count("weights per unit", features, unit.len()))?;
     let mut weights = check::matrix("the codebook", units.len(), features, T::zero())?;
     for (weight, stored) in weights.iter_mut().zip(units.iter().flatten()) {
-        *weight = T::from_f64(stored.as_f64());
+        *weight = T::nearest(stored.as_f64());
     }
     Ok(weights)
 }

@@ -28,19 +28,23 @@ pub trait TargetModel<T: Scalar = f64>: Send + Sync {
     fn present(&self, target: usize, generator: &mut Generator, stimulus: &mut [T]) -> Result<()>;
 }
 
-impl<T: Scalar, W: TargetModel<T> + ?Sized> TargetModel<T> for &W {
-    fn targets(&self) -> usize {
-        (**self).targets()
-    }
-
-    fn stimulus_len(&self) -> usize {
-        (**self).stimulus_len()
-    }
-
-    fn present(&self, target: usize, generator: &mut Generator, stimulus: &mut [T]) -> Result<()> {
-        (**self).present(target, generator, stimulus)
-    }
+macro_rules! forward_target_model {
+    ($holder:ty) => {
+        impl<T: Scalar, P: TargetModel<T> + ?Sized> TargetModel<T> for $holder {
+            fn targets(&self) -> usize {
+                (**self).targets()
+            }
+            fn stimulus_len(&self) -> usize {
+                (**self).stimulus_len()
+            }
+            fn present(&self, target: usize, from: &mut Generator, out: &mut [T]) -> Result<()> {
+                (**self).present(target, from, out)
+            }
+        }
+    };
 }
+forward_target_model!(&P);
+forward_target_model!(Box<P>);
 
 /// How often each unit wins for each target, as [`Counts`] of targets × units.
 ///

@@ -122,7 +122,7 @@ impl<T: Scalar> TargetModel<T> for BinomialInput {
     fn present(&self, target: usize, generator: &mut Generator, stimulus: &mut [T]) -> Result<()> {
         super::check_presentation(self.lattice.units(), target, stimulus)?;
         let mut activity =
-            |count: &Binomial| T::from_f64(self.bias + f64::from(count.draw(generator)));
+            |count: &Binomial| T::nearest(self.bias + f64::from(count.draw(generator)));
         stimulus.fill_with(|| activity(&self.background));
         self.lattice
             .within(target, self.tuning as f64, &mut |unit, _| {

@@ -101,7 +101,7 @@ impl<T: Scalar> TargetModel<T> for DeterministicInput {
     fn present(&self, target: usize, _: &mut Generator, stimulus: &mut [T]) -> Result<()> {
         super::check_presentation(self.lattice.units(), target, stimulus)?;
         for (unit, value) in stimulus.iter_mut().enumerate() {
-            *value = T::from_f64(self.activity(target, unit));
+            *value = T::nearest(self.activity(target, unit));
         }
         Ok(())
     }
