@@ -68,10 +68,9 @@ pub fn main<Flags: Parser>(run: impl FnOnce(Flags) -> Outcome) -> ExitCode {
             .unwrap_or_default()
             .to_owned(),
     };
-    eprintln!(
-        "{}",
-        message.lines().map(str::trim).collect::<Vec<_>>().join(" ")
-    );
+    // One write, so that the lines of several MPI ranks do not run together.
+    let line = message.lines().map(str::trim).collect::<Vec<_>>().join(" ") + "\n";
+    eprint!("{line}");
     ExitCode::FAILURE
 }
 

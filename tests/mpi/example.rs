@@ -192,6 +192,11 @@ fn bad_files_fail_every_rank() {
     write_npy(folder.path("wide.npy"), &table::<f64>(100, 4, false, 0)).unwrap();
     write_npy(folder.path("single.npy"), &table::<f32>(100, 3, false, 0)).unwrap();
     write_npy(folder.path("nan.npy"), &(&data * f64::NAN)).unwrap();
+    write_npy(
+        folder.path("gap.npy"),
+        &(&data * &topomap::ndarray::array![f64::NAN, 1.0, 1.0]),
+    )
+    .unwrap();
     data[[57, 1]] = f64::INFINITY;
     write_npy(folder.path("infinite.npy"), &data).unwrap();
     for (odd, message) in [
@@ -205,8 +210,9 @@ fn bad_files_fail_every_rank() {
     ] {
         folder.assert_all_fail(&[FLAGS, &FLAGS.replace("data.npy", odd)], message);
     }
+    folder.assert_all_fail(&["nan.npy --out out"; 2], "the data is empty");
     folder.assert_all_fail(
-        &["nan.npy --out out"; 2],
+        &["gap.npy --out out"; 2],
         "every value in column 0 is missing",
     );
     folder.assert_all_fail(&["data.npy --out data.npy/out"; 2], "rank 0: cannot create");
