@@ -5,8 +5,6 @@ mod charts;
 mod clusters;
 #[cfg(feature = "plot")]
 mod pictures;
-#[cfg(feature = "progress")]
-mod progress;
 #[cfg(feature = "io")]
 mod public_data;
 mod rows;

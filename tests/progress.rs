@@ -1,7 +1,13 @@
+//! The progress bar as an observer.
+
+#![cfg(feature = "progress")]
+
 use topomap::prelude::*;
 use topomap::progress::ProgressBar;
 
-use crate::analysis::noise;
+fn noise(rows: usize, features: usize, seed: u64) -> topomap::ndarray::Array2<f64> {
+    init::uniform(rows, features, 0.0..1.0, seed).unwrap()
+}
 
 #[test]
 fn a_bar_does_not_change_the_map() -> topomap::Result<()> {
