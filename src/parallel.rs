@@ -33,35 +33,43 @@ pub(crate) fn map_with<M: Default, J: Send, R: Send>(
     results.into_iter().flatten().collect()
 }
 
-/// The calling thread is one of the `workers`, and waits a moment for the others before it sleeps:
-/// waking it costs as much as a short job.
+/// The calling thread is one of the `workers`. Waking a thread costs as much as a short job, so each
+/// waits a moment before it sleeps: the caller for the others, and they for its next call.
 #[cfg(feature = "rayon")]
 fn on_threads(workers: usize, work: &(dyn Fn() + Sync)) {
     use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-    use std::time::{Duration, Instant};
-
-    const PATIENCE: Duration = Duration::from_micros(500);
 
     if workers == 1 {
         return work();
     }
+    // Within the pool, rayon finds a waiting thread other jobs.
+    let waits = rayon::current_thread_index().is_none();
     let busy = AtomicUsize::new(workers - 1);
     rayon::in_place_scope(|scope| {
         for _ in 1..workers {
             scope.spawn(|_| {
                 work();
+                if waits {
+                    rayon::spawn(|| {
+                        briefly_while(|| rayon::yield_now() == Some(rayon::Yield::Idle))
+                    });
+                }
                 busy.fetch_sub(1, Relaxed);
             });
         }
         work();
-        // A thread of the pool has other jobs to take meanwhile.
-        if rayon::current_thread_index().is_none() {
-            let clock = Instant::now();
-            while busy.load(Relaxed) > 0 && clock.elapsed() < PATIENCE {
-                std::thread::yield_now();
-            }
-        }
+        briefly_while(|| waits && busy.load(Relaxed) > 0);
     });
+}
+
+#[cfg(feature = "rayon")]
+fn briefly_while(condition: impl Fn() -> bool) {
+    const PATIENCE: std::time::Duration = std::time::Duration::from_millis(1);
+
+    let clock = std::time::Instant::now();
+    while condition() && clock.elapsed() < PATIENCE {
+        std::thread::yield_now();
+    }
 }
 
 #[cfg(not(feature = "rayon"))]
