@@ -6,12 +6,14 @@
 mod adapters;
 mod collective;
 mod convert;
+mod quantiles;
 mod summary;
 
 use ndarray::{ArrayView1, ArrayView2, AsArray, Ix1, Ix2};
 
 pub(crate) use collective::{agree, anywhere, together};
 pub use convert::{Convertible, convert};
+pub(crate) use quantiles::quantiles;
 pub(crate) use summary::Summary;
 
 use crate::{Result, Scalar, check};

@@ -20,6 +20,7 @@ mod identifiers;
 mod labels;
 mod matching;
 pub(crate) mod names;
+mod robust;
 mod rows;
 mod scaler;
 mod table;

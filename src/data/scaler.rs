@@ -1,11 +1,11 @@
-//! Shifting and stretching each column, and undoing it.
+//! Shifting, stretching or compressing each column, and undoing it.
 
 use std::marker::PhantomData;
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, AsArray, Axis, Ix2, Slice, Zip};
 
-use super::Table;
 use super::names::{are_given, default_name};
+use super::{Table, robust};
 use crate::chunks::{self, Chunk, Chunks, Reduction, Summary};
 use crate::distance::{Centre, Distance};
 use crate::{Error, Result, Scalar, check, parallel};
@@ -28,6 +28,17 @@ pub enum Scaling {
     /// Minimum 0 and maximum 1.
     #[doc(alias = "MinMax")]
     Range,
+    /// Median 0, and 1 between the quartiles, so that outliers have no say in the scale.
+    ///
+    /// The quartiles are exact, and interpolated as NumPy's and R's are by default. Where they
+    /// coincide, as in a column that is mostly 0, the spread is the median distance from the median
+    /// among the values that differ from it. A column of 0 and 1 thus has the spread 1, however
+    /// rare either is.
+    ///
+    /// A row counts as often as its importance says. If that is less than once for some, the least
+    /// important row counts as one.
+    #[doc(alias = "RobustScaler", alias = "IQR")]
+    Robust,
 }
 
 impl Scaling {
@@ -41,7 +52,8 @@ impl Scaling {
     }
 }
 
-/// The map `(value − offset) / spread` for each column. Missing values stay missing.
+/// The map `(value − offset) / spread` for each column, or the [arcsinh](Self::arcsinh) of that.
+/// Missing values stay missing.
 ///
 /// Without one, the column with the largest numbers decides every winner.
 #[derive(Debug, Clone)]
@@ -49,6 +61,7 @@ impl Scaling {
 pub struct Scaler {
     offsets: Vec<f64>,
     spreads: Vec<f64>,
+    is_arcsinh: bool,
     /// Of the table that it was fitted on.
     pub(crate) names: Vec<String>,
 }
@@ -56,7 +69,8 @@ pub struct Scaler {
 /// Two scalers are equal if they do the same to an array.
 impl PartialEq for Scaler {
     fn eq(&self, other: &Self) -> bool {
-        (&self.offsets, &self.spreads) == (&other.offsets, &other.spreads)
+        (&self.offsets, &self.spreads, self.is_arcsinh)
+            == (&other.offsets, &other.spreads, other.is_arcsinh)
     }
 }
 
@@ -80,6 +94,7 @@ impl Scaler {
             names: (0..offsets.len()).map(default_name).collect(),
             offsets,
             spreads: spreads.collect::<Result<_>>()?,
+            is_arcsinh: false,
         };
         check::count("spreads", scaler.offsets.len(), scaler.spreads.len())?;
         check::at_least_one("the number of features", scaler.offsets.len())?;
@@ -88,7 +103,8 @@ impl Scaler {
 
     /// Measures each column over the values that are present. A constant column scales to 0.
     ///
-    /// Reads `data` twice, or not at all for [`Scaling::None`].
+    /// Reads `data` twice, or not at all for [`Scaling::None`]. [`Scaling::Robust`] reads it about
+    /// six times, and more if columns are very many or their quartiles coincide; it holds no rows.
     ///
     /// # Errors
     /// If `data` is empty, holds an infinity or has a column without a value.
@@ -108,12 +124,59 @@ impl Scaler {
                 let ranges = max.iter().zip(&min).map(|(max, min)| max - min).collect();
                 (min, ranges)
             }
+            Scaling::Robust => robust::medians_and_spreads(&data)?,
         };
         let or_one = |spread: f64| if spread > 0.0 { spread } else { 1.0 };
         let mut scaler = Self::new(offsets, spreads.into_iter().map(or_one))?;
         if let Some(names) = data.column_names() {
             scaler.names = names.to_vec();
         }
+        Ok(scaler)
+    }
+
+    /// `asinh(value / cofactor)` and nothing more: straight within a cofactor of zero and
+    /// logarithmic beyond, for columns that span decades and may be negative.
+    ///
+    /// Give one cofactor for all columns, or one for each. In cytometry 150 is usual for
+    /// fluorescence and 5 for mass; a wrong one is worse than none. `data` gives the number and the
+    /// names of the columns, and is not read.
+    ///
+    /// ```
+    /// use topomap::data::Scaler;
+    /// use topomap::ndarray::array;
+    ///
+    /// let cells = array![[-150.0, 0.0], [300.0, 90_000.0]];
+    /// let scaled = Scaler::arcsinh([150.0], &cells)?.scale(&cells)?;
+    /// assert_eq!(scaled[[1, 0]], 2.0_f64.asinh());
+    /// # Ok::<(), topomap::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no column, or the cofactors are of another number or not finite and above zero.
+    #[doc(alias = "asinh")]
+    pub fn arcsinh<T: Scalar>(
+        cofactors: impl IntoIterator<Item = f64>,
+        data: impl Chunks<T>,
+    ) -> Result<Self> {
+        let mut cofactors = Vec::from_iter(cofactors);
+        if let [for_all] = cofactors[..] {
+            cofactors = check::filled("the scaler", data.features(), for_all)?;
+        }
+        check::count("cofactors", data.features(), cofactors.len())?;
+        let mut scaler = Self::from_cofactors(cofactors)?;
+        if let Some(names) = data.column_names() {
+            scaler.names = names.to_vec();
+        }
+        Ok(scaler)
+    }
+
+    #[inline]
+    pub(crate) fn from_cofactors(cofactors: Vec<f64>) -> Result<Self> {
+        for &cofactor in &cofactors {
+            check::positive("a cofactor", cofactor)?;
+        }
+        let mut scaler = Self::new(vec![0.0; cofactors.len()], cofactors)?;
+        scaler.is_arcsinh = true;
         Ok(scaler)
     }
 
@@ -132,13 +195,20 @@ impl Scaler {
         &self.spreads
     }
 
+    /// The cofactors of an [arcsinh](Self::arcsinh) scaler, which are its spreads. With `None`, the
+    /// scaler is linear, and its offsets and spreads say all that it does.
+    #[inline]
+    pub fn cofactors(&self) -> Option<&[f64]> {
+        self.is_arcsinh.then_some(&self.spreads)
+    }
+
     /// A scaled copy of `data`.
     ///
     /// # Errors
     /// If the number of columns is wrong, or a value or a result is infinite.
     #[doc(alias = "transform")]
     pub fn scale<'a, T: Scalar>(&self, data: impl AsArray<'a, T, Ix2>) -> Result<Array2<T>> {
-        self.copy(data.into(), forward)
+        self.copy(data.into(), self.forward())
     }
 
     /// Scaled values, such as a map's weights, in the data's own units.
@@ -147,8 +217,9 @@ impl Scaler {
     /// If the number of columns is wrong, or a value or a result is infinite.
     #[doc(alias = "inverse_transform")]
     pub fn unscale<'a, T: Scalar>(&self, scaled: impl AsArray<'a, T, Ix2>) -> Result<Array2<T>> {
-        self.copy(scaled.into(), |value, offset, spread| {
-            value * spread + offset
+        let is_arcsinh = self.is_arcsinh;
+        self.copy(scaled.into(), move |value, offset, spread| {
+            (if is_arcsinh { value.sinh() } else { value }) * spread + offset
         })
     }
 
@@ -183,6 +254,15 @@ impl Scaler {
             scaler: self.clone(),
             data,
             scalar: PhantomData,
+        }
+    }
+
+    #[inline]
+    fn forward(&self) -> impl Fn(f64, f64, f64) -> f64 + Sync {
+        let is_arcsinh = self.is_arcsinh;
+        move |value, offset, spread| {
+            let linear = (value - offset) / spread;
+            if is_arcsinh { linear.asinh() } else { linear }
         }
     }
 
@@ -228,11 +308,6 @@ impl Scaler {
     }
 }
 
-#[inline]
-fn forward(value: f64, offset: f64, spread: f64) -> f64 {
-    (value - offset) / spread
-}
-
 /// [`Chunks`] that are scaled as they pass. Made by [`Scaler::scale_chunks`].
 #[derive(Debug, Clone)]
 pub struct Scaled<T, C> {
@@ -272,7 +347,7 @@ impl<T: Scalar, C: Chunks<T>> Chunks<T> for Scaled<T, C> {
                 }
                 let mut scaled = buffer.slice_axis_mut(Axis(0), Slice::from(..rows));
                 self.scaler
-                    .convert(slab, scaled.view_mut(), forward)
+                    .convert(slab, scaled.view_mut(), self.scaler.forward())
                     .map_err(|error| error.rows_from(seen))?;
                 seen += rows;
                 let range = Slice::from(index * slab_rows..index * slab_rows + rows);
