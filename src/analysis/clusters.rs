@@ -1,21 +1,25 @@
 //! A partition of a map's units.
 
+use ndarray::Array2;
+
 use super::points::Points;
 use super::supervised::look_up;
-use crate::chunks::Chunks;
+use crate::chunks::{self, Chunks};
 use crate::{Error, Map, Result, Scalar, check};
 
-/// The result of [`KMeans`](super::KMeans) or [`Ward`](super::Ward). No cluster is empty, and they
-/// are numbered from 0 in the order of their first units.
+/// The result of [`AverageLinkage`](super::AverageLinkage), [`KMeans`](super::KMeans) or
+/// [`Ward`](super::Ward). Every unit has a cluster and no cluster is empty. They are numbered from 0
+/// in the order of their first units.
 ///
-/// Both methods take a cluster's centre to be the mean of its units, and measure by the map's
+/// The last two take a cluster's centre to be the mean of its units, and measure by the map's
 /// distance. Under the cosine or the dot product they cluster the units' directions, by the
 /// straight distance between points of the unit sphere.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Clusters {
     of_units: Vec<usize>,
     count: usize,
-    hits: Option<Vec<usize>>,
+    /// How often each unit counted, unless all counted once.
+    pub(crate) hits: Option<Vec<usize>>,
 }
 
 impl Clusters {
@@ -34,6 +38,24 @@ impl Clusters {
             count,
             hits,
         }
+    }
+
+    /// Refuses what no clustering could have made.
+    #[cfg(feature = "serde")]
+    #[inline]
+    pub(crate) fn restore(of_units: &[usize], hits: Option<Vec<usize>>) -> Result<Self> {
+        if let Some(hits) = &hits {
+            check::count("hit counts", of_units.len(), hits.len())?;
+        }
+        let mut count = 0;
+        for &cluster in of_units {
+            if cluster > count {
+                let reason = "they must count from 0, in the order of their first units";
+                return Err(Error::unsupported("this list of clusters", reason));
+            }
+            count = count.max(cluster + 1);
+        }
+        Ok(Self::new(of_units, hits))
     }
 
     /// The number of clusters.
@@ -57,6 +79,55 @@ impl Clusters {
     ) -> Result<Vec<Option<usize>>> {
         check::count("units", self.of_units.len(), map.units())?;
         look_up(map, &data, |unit| Some(self.of_units[unit]))
+    }
+
+    /// The median of each column of `data` within each cluster, as clusters × columns.
+    ///
+    /// `of_rows` is what [`of_rows`](Self::of_rows) gave for the same rows as the map sees them. So
+    /// `data` can be in its own units, and have other columns. Rows count by their importance, as in
+    /// [`Scaling::Robust`](crate::data::Scaling::Robust), and the median of no value is NaN. `data`
+    /// is read about six times, and that of all processes counts.
+    ///
+    /// ```
+    /// use topomap::analysis::Ward;
+    /// use topomap::ndarray::array;
+    /// use topomap::prelude::*;
+    ///
+    /// let map = Map::new(Grid::chain(3)?, Euclidean, array![[0.0], [1.0], [9.0]])?;
+    /// let clusters = Ward::new(2).cluster(&map)?;
+    /// let grams = array![[100.0], [800.0], [8700.0], [2000.0]];
+    /// let of_rows = clusters.of_rows(&map, &grams / 1000.0)?;
+    /// assert_eq!(clusters.medians(&of_rows, &grams)?, array![[800.0], [8700.0]]);
+    /// # Ok::<(), topomap::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Unless `of_rows` has one entry per row and names only these clusters; or if `data` is sparse
+    /// or holds an infinity.
+    pub fn medians<T: Scalar>(
+        &self,
+        of_rows: &[Option<usize>],
+        data: impl Chunks<T>,
+    ) -> Result<Array2<f64>> {
+        let features = data.features();
+        let prepare = || {
+            let mut rows = 0;
+            data.for_each_chunk(&mut |chunk| {
+                rows += chunk.rows().nrows();
+                Ok(())
+            })?;
+            check::count("rows' clusters", rows, of_rows.len())?;
+            for &cluster in of_rows.iter().flatten() {
+                check::index("cluster", cluster, self.count)?;
+            }
+            check::matrix("the table of medians", self.count, features, 0.0)
+        };
+        let mut medians = chunks::together(&data, prepare())?;
+        let found = chunks::quantiles(&data, medians.len(), &[0.5], |row, column, value| {
+            Some(((*of_rows.get(row)?)? * features + column, value))
+        })?;
+        (medians.iter_mut().zip(found)).for_each(|(median, found)| *median = found);
+        Ok(medians)
     }
 
     /// The Davies-Bouldin index, for choosing the number of clusters: lower is better.

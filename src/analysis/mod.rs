@@ -6,7 +6,8 @@
 //! | Where do the rows fall? | [`hits`] |
 //! | How likely is each unit for a row? | [`SoftAssignment`] |
 //! | How does each feature vary over the map? | [`component_planes`] |
-//! | Which units belong together? | [`KMeans`], [`Ward`] |
+//! | Which units belong together? | [`AverageLinkage`], [`Ward`], [`KMeans`] |
+//! | How do they branch, whatever the lattice? | [`SpanningTree`] |
 //! | What is a new row's class, or value? | [`Classifier`], [`Regressor`] |
 //! | What would a missing value be? | [`impute`] |
 //! | Which rows fit the map badly? | [`outlier_scores`] |
@@ -27,6 +28,7 @@
 //! # Ok::<(), topomap::Error>(())
 //! ```
 
+mod average_linkage;
 mod clusters;
 mod density;
 pub(crate) mod gaps;
@@ -35,11 +37,14 @@ mod outliers;
 mod planes;
 mod points;
 pub(crate) mod soft;
+mod spanning_tree;
 pub(crate) mod supervised;
+mod tree_layout;
 mod u_matrix;
 pub(crate) mod votes;
 mod ward;
 
+pub use average_linkage::AverageLinkage;
 pub use clusters::Clusters;
 pub use density::DensityEstimate;
 pub use gaps::impute;
@@ -47,6 +52,7 @@ pub use k_means::KMeans;
 pub use outliers::{OutlierScore, outlier_scores};
 pub use planes::{component_planes, hits};
 pub use soft::SoftAssignment;
+pub use spanning_tree::SpanningTree;
 pub use supervised::{Classifier, Regressor};
 pub use u_matrix::{expanded_u_matrix, u_matrix};
 pub use ward::Ward;

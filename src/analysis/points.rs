@@ -85,17 +85,26 @@ impl<'a> Points<'a> {
 
     /// The distances from one point to others, which clustering needs not to be negative.
     pub fn distances(&self, from: usize, others: &[usize]) -> Result<Vec<f64>> {
+        let distances = self.signed_distances(from, others)?;
+        if let Some(&negative) = distances.iter().find(|&&distance| distance < 0.0) {
+            check::non_negative("the distance between two units", negative)?;
+        }
+        Ok(distances)
+    }
+
+    /// The distances from one point to others. The lower index is always the stimulus.
+    pub fn signed_distances(&self, from: usize, others: &[usize]) -> Result<Vec<f64>> {
         let measure = |&other: &usize| {
-            check::non_negative(
-                "the distance between two units",
-                self.apart(from.min(other), from.max(other))?,
-            )
+            let (first, second) = (self.get(from.min(other)), self.get(from.max(other)));
+            self.distance.between(first, second)
         };
         let jobs = others.chunks((WORK_PER_JOB / self.features).max(1));
-        let parts = parallel::map(jobs, |others| {
-            others.iter().map(measure).collect::<Result<Vec<_>>>()
-        });
-        Ok(parts.into_iter().collect::<Result<Vec<_>>>()?.concat())
+        let distances =
+            parallel::map(jobs, |others| Vec::from_iter(others.iter().map(measure))).concat();
+        if let Some(&overflow) = distances.iter().find(|distance| !distance.is_finite()) {
+            check::representable("the distance between two units", overflow)?;
+        }
+        Ok(distances)
     }
 
     /// Moves point `index` to the centre of mass of itself and `other`.

@@ -4,13 +4,15 @@ use std::path::Path;
 
 use super::labels::UnitLabels;
 use super::model::SavedMap;
+use crate::analysis::Clusters;
 use crate::analysis::votes::Votes;
 use crate::data::column::{Column, Usage};
 use crate::data::names::checked_names;
 use crate::data::{Encoder, Scaler};
 use crate::io::error::in_file;
 use crate::io::stored::model::{
-    ColumnRecord, ExtraRecord, LabelRecord, ModelRecord, ScalingRecord, UnitsRecord, UsageRecord,
+    ClustersRecord, ColumnRecord, ExtraRecord, LabelRecord, ModelRecord, ScalingRecord,
+    UnitsRecord, UsageRecord,
 };
 use crate::io::stored::{self, MapRecord};
 use crate::io::{FileError, Limits, Reader};
@@ -38,22 +40,35 @@ impl<T: Scalar> SavedMap<T> {
     fn record(&self) -> Result<ModelRecord> {
         let missing =
             (!self.missing.is_empty()).then(|| ExtraRecord::Missing(self.missing.clone()));
+        let clusters = self.clusters().map(|clusters| {
+            ExtraRecord::Clusters(ClustersRecord {
+                of_units: clusters.of_units().to_vec(),
+                counts: clusters.hits.clone().unwrap_or_default(),
+            })
+        });
         Ok(ModelRecord {
             columns: self.encoder.columns.iter().map(column_record).collect(),
             names: self.names().to_vec(),
-            scaling: ScalingRecord::Linear {
-                offsets: self.scaler().offsets().to_vec(),
-                spreads: self.scaler().spreads().to_vec(),
+            scaling: match self.scaler().cofactors() {
+                Some(cofactors) => ScalingRecord::Arcsinh {
+                    cofactors: cofactors.to_vec(),
+                },
+                None => ScalingRecord::Linear {
+                    offsets: self.scaler().offsets().to_vec(),
+                    spreads: self.scaler().spreads().to_vec(),
+                },
             },
             map: MapRecord::of(self.map())?,
             labels: self.labels.iter().map(label_record).collect(),
-            extras: missing.into_iter().collect(),
+            extras: missing.into_iter().chain(clusters).collect(),
         })
     }
 
     fn from_record(record: ModelRecord, limits: &Limits) -> Result<Self, FileError> {
-        let ScalingRecord::Linear { offsets, spreads } = record.scaling;
-        let mut scaler = Scaler::new(offsets, spreads)?;
+        let mut scaler = match record.scaling {
+            ScalingRecord::Linear { offsets, spreads } => Scaler::new(offsets, spreads)?,
+            ScalingRecord::Arcsinh { cofactors } => Scaler::from_cofactors(cofactors)?,
+        };
         scaler.names = record.names;
         let mut model = Self::new(record.map.into_map(limits)?, scaler)?;
         model.set_encoder(Encoder::from_columns(
@@ -69,6 +84,13 @@ impl<T: Scalar> SavedMap<T> {
         for extra in record.extras {
             match extra {
                 ExtraRecord::Missing(markers) => model.missing.extend(markers),
+                ExtraRecord::Clusters(_) if model.clusters.is_some() => {
+                    return Err(FileError::malformed("the model has two lists of clusters"));
+                }
+                ExtraRecord::Clusters(ClustersRecord { of_units, counts }) => {
+                    let counts = (!counts.is_empty()).then_some(counts);
+                    model = model.with_clusters(Clusters::restore(&of_units, counts)?)?;
+                }
             }
         }
         Ok(model)

@@ -1,5 +1,6 @@
 //! A map with everything that is needed to use it on raw data.
 
+mod clusters;
 mod file;
 mod labels;
 mod model;

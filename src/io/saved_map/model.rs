@@ -3,7 +3,7 @@
 use ndarray::{Array2, AsArray, Ix2};
 
 use super::labels::UnitLabels;
-use crate::analysis::{Classifier, Regressor};
+use crate::analysis::{Classifier, Clusters, Regressor};
 use crate::chunks::Chunk;
 use crate::data::column::{Column, Usage};
 use crate::data::names::{checked_names, find_name, unique_names};
@@ -11,7 +11,7 @@ use crate::data::{Encoder, LabelColumn, LabelKind, Scaler, Table};
 use crate::{Error, Map, Match, Result, Scalar, check};
 
 /// A complete model: a map, the encoder and the scaler that its data went through, and what its
-/// units know of the rows' labels.
+/// units know of the rows' labels and of their own clusters.
 ///
 /// It loads bit for bit as it was saved, in this and every later release.
 ///
@@ -46,6 +46,7 @@ pub struct SavedMap<T: Scalar = f64> {
     map: Map<T>,
     pub(super) labels: Vec<(String, UnitLabels)>,
     pub(super) missing: Vec<String>,
+    pub(super) clusters: Option<Clusters>,
 }
 
 impl<T: Scalar> SavedMap<T> {
@@ -70,6 +71,7 @@ impl<T: Scalar> SavedMap<T> {
             map,
             labels: Vec::new(),
             missing: Vec::new(),
+            clusters: None,
         })
     }
 

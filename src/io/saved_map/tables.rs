@@ -85,8 +85,9 @@ impl Reader {
 
 impl<T: Scalar> SavedMap<T> {
     /// Writes a CSV file with a line for each raw row of `table`: the `row`, `col` and `distance` of
-    /// its winner, its labels that are not encoded, and each of `predictions`, which
-    /// [`predict`](Self::predict) gives, as `predicted_` and its name.
+    /// its winner; its labels that are not encoded; its winner's `cluster`, if the model has
+    /// [clusters](Self::with_clusters); and each of `predictions`, which [`predict`](Self::predict)
+    /// gives, as `predicted_` and its name.
     ///
     /// What a row lacks is an empty field. Text that a spreadsheet would run gets an apostrophe in
     /// front, as in [`write_table`](crate::io::write_table). A label whose name is taken gets a number.
@@ -110,7 +111,9 @@ impl<T: Scalar> SavedMap<T> {
             write!(out, "row,col,distance")?;
             write_fields(
                 out,
-                headings(labels, predictions).iter().map(String::as_str),
+                headings(labels, self.clusters().is_some(), predictions)
+                    .iter()
+                    .map(String::as_str),
             )?;
             let cols = self.cols();
             for (row, found) in matches.into_iter().enumerate() {
@@ -126,24 +129,29 @@ impl<T: Scalar> SavedMap<T> {
                     }
                     None => write!(out, ",,")?,
                 }
-                let columns = labels.iter().chain(predictions);
-                let cells = columns.map(|column| column.values()[row].as_deref());
-                write_fields(out, cells.map(Option::unwrap_or_default))?;
+                let cluster = self
+                    .clusters()
+                    .map(|clusters| found.map(|found| clusters.of_units()[found.unit].to_string()));
+                let cells = (labels.iter().map(|column| &column.values()[row]))
+                    .chain(&cluster)
+                    .chain(predictions.iter().map(|column| &column.values()[row]));
+                write_fields(out, cells.map(|cell| cell.as_deref().unwrap_or_default()))?;
             }
             Ok(())
         })
     }
 }
 
-/// Scripts look for the winner's and the predictions' columns by name, so those keep theirs.
-fn headings(labels: &[LabelColumn], predictions: &[LabelColumn]) -> Vec<String> {
+/// Scripts look for the winner's, the cluster's and the predictions' columns by name, so those keep theirs.
+fn headings(labels: &[LabelColumn], has_cluster: bool, predictions: &[LabelColumn]) -> Vec<String> {
     let predicted = predictions.iter();
     let predicted = predicted.map(|column| format!("predicted_{}", column.name()));
     let mut names = Vec::from(["row", "col", "distance"].map(str::to_owned));
+    names.extend(has_cluster.then(|| "cluster".to_owned()));
     names.extend(predicted);
     names.extend(labels.iter().map(|column| column.name().to_owned()));
     let mut names = unique_names(names.iter().map(String::as_str), names.len()).split_off(3);
-    names.rotate_left(predictions.len());
+    names.rotate_right(labels.len());
     names
 }
 

@@ -53,6 +53,10 @@ pub(in crate::io) enum ScalingRecord {
         #[serde(deserialize_with = "bounded::columns")]
         spreads: Vec<f64>,
     },
+    Arcsinh {
+        #[serde(deserialize_with = "bounded::columns")]
+        cofactors: Vec<f64>,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -80,6 +84,17 @@ pub(in crate::io) enum UnitsRecord {
 pub(in crate::io) enum ExtraRecord {
     /// The spellings of a missing value that the training file was read with.
     Missing(#[serde(deserialize_with = "bounded::values")] Vec<String>),
+    Clusters(ClustersRecord),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(in crate::io) struct ClustersRecord {
+    #[serde(deserialize_with = "bounded::units")]
+    pub of_units: Vec<usize>,
+    /// How often each unit counted in the clustering. Empty if all counted once.
+    #[serde(deserialize_with = "bounded::units")]
+    pub counts: Vec<usize>,
 }
 
 impl Record for ModelRecord {
