@@ -134,6 +134,20 @@ impl Figure {
             ))
         })
     }
+
+    /// Shows the figure in an [evcxr](https://github.com/evcxr/evcxr) notebook, which calls this on
+    /// the value that ends a cell. One that cannot be drawn prints why on standard error.
+    #[inline]
+    pub fn evcxr_display(&self) {
+        match self.to_svg() {
+            // On one line, no text of the figure can pass for the end mark.
+            Ok(svg) => println!(
+                "EVCXR_BEGIN_CONTENT image/svg+xml\n{}\nEVCXR_END_CONTENT",
+                svg.replace('\n', "")
+            ),
+            Err(error) => eprintln!("cannot draw the figure: {error}"),
+        }
+    }
 }
 
 impl Chart {
@@ -151,5 +165,11 @@ impl Chart {
     /// As [`Figure::save`].
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         Figure::new([self.clone()]).save(path)
+    }
+
+    /// Shows the chart in a notebook, as [`Figure::evcxr_display`].
+    #[inline]
+    pub fn evcxr_display(&self) {
+        Figure::new([self.clone()]).evcxr_display();
     }
 }

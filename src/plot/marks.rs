@@ -9,6 +9,9 @@ use super::{Color, Point, Series};
 
 /// Cells overlap by this many pixels, or the page would show through their seams.
 const OVERLAP: f64 = 0.5;
+/// Units of at least this many pixels across have a border, through which the page shows.
+const SMALLEST_BORDERED_CELL: f64 = 14.0;
+const BORDER: f64 = 1.2;
 const EMPTY_CELL: Color = Color::rgb(244, 244, 244);
 
 /// The inside of the axes on the page.
@@ -122,11 +125,15 @@ impl Plane<'_> {
             .enumerate()
             .filter(|(_, at)| self.visible().contains(**at))
         {
-            if let Some(color) = series
-                .values
-                .get(index)
-                .map_or(Some(plain), |&value| self.palette.color(value))
-            {
+            let value = series.values.get(index);
+            let color = value.map_or(Some(plain), |&value| self.palette.color(value));
+            if let Some(&diameter) = series.diameters.get(index) {
+                // A rim keeps large dots apart where they overlap.
+                if diameter > 8.0 {
+                    canvas.dot(at, diameter + BORDER, Color::WHITE);
+                }
+                canvas.dot(at, diameter, color.unwrap_or(Color::GRAY));
+            } else if let Some(color) = color {
                 canvas.dot(at, series.pixels(), color);
             }
         }
@@ -137,6 +144,11 @@ impl Plane<'_> {
     }
 
     fn cells(&self, canvas: &mut Canvas<'_>, series: &Series, corners: &[Point]) {
+        let whole = series.points.first().map(|&at| self.cell(at, corners));
+        let whole = whole.and_then(|outline| Rect::around(&outline));
+        let bordered = series.bordered
+            && whole.is_some_and(|cell| cell.width().min(cell.height()) >= SMALLEST_BORDERED_CELL);
+        let overlap = if bordered { -BORDER / 2.0 } else { OVERLAP };
         let mut boxes: Vec<(Rect, Color)> = Vec::new();
         for (&centre, &value) in series.points.iter().zip(&series.values) {
             let outline = self.cell(centre, corners);
@@ -146,7 +158,7 @@ impl Plane<'_> {
             let color = self.fill(value);
             if corners.len() != 4 {
                 let (x, y) = self.pixel(centre);
-                let grow = 1.0 + OVERLAP / (bounds.width() / 2.0).max(OVERLAP);
+                let grow = 1.0 + overlap / (bounds.width() / 2.0).max(overlap.abs());
                 let grown: Vec<Point> = outline
                     .iter()
                     .map(|at| (x + (at.0 - x) * grow, y + (at.1 - y) * grow))
@@ -158,12 +170,16 @@ impl Plane<'_> {
             let continues =
                 |run: &Rect| (run.top - bounds.top).abs() + (run.right - bounds.left).abs() < 1e-6;
             match boxes.last_mut() {
-                Some((run, same)) if *same == color && continues(run) => run.right = bounds.right,
+                Some((run, same)) if !bordered && *same == color && continues(run) => {
+                    run.right = bounds.right
+                }
                 _ => boxes.push((bounds, color)),
             }
         }
         for (bounds, color) in boxes {
-            canvas.rect(bounds.grown(OVERLAP.min(bounds.height() / 4.0)), color);
+            let thinnest = bounds.width().min(bounds.height());
+            let growth = overlap.min(bounds.height() / 4.0).max(-thinnest / 2.0);
+            canvas.rect(bounds.grown(growth), color);
         }
     }
 

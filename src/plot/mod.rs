@@ -36,6 +36,7 @@ mod marks;
 mod panel;
 mod ready;
 mod series;
+mod tree;
 mod units;
 
 pub use chart::Chart;
@@ -45,5 +46,6 @@ pub use ready::{
     clusters, component_planes, hits, labels, mesh, outliers, training_curve, u_matrix, unit_means,
 };
 pub use series::Series;
+pub use tree::spanning_tree;
 
 type Point = (f64, f64);

@@ -166,7 +166,7 @@ pub fn clusters<T: Scalar>(map: &Map<T>, clusters: &Clusters) -> Result<Chart> {
         clusters.of_units().iter().map(|&cluster| cluster as f64),
     )?;
     let borders = Series::borders(&map.lattice, clusters.of_units())?
-        .color(Color::WHITE)
+        .color(Color::BLACK)
         .size(2.0);
     Ok(chart
         .series(borders)

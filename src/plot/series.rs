@@ -12,10 +12,14 @@ pub struct Series {
     pub(super) points: Vec<Point>,
     /// One per point where the chart's colour scale applies, and otherwise none.
     pub(super) values: Vec<f64>,
+    /// One per point for dots that differ in size, and otherwise none.
+    pub(super) diameters: Vec<f64>,
     pub(super) label: String,
     pub(super) color: Option<Color>,
     pub(super) size: Option<f64>,
     pub(super) dashed: bool,
+    /// Whether cells are units, which are set apart if they are large enough.
+    pub(super) bordered: bool,
     /// The row length of the array that the values came from, to say where a bad one is.
     pub(super) columns: usize,
 }
@@ -44,10 +48,12 @@ impl Series {
             shape,
             points,
             values: Vec::new(),
+            diameters: Vec::new(),
             label: String::new(),
             color: None,
             size: None,
             dashed: false,
+            bordered: false,
             columns: 1,
         }
     }

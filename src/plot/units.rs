@@ -63,6 +63,7 @@ impl Chart {
         let cells = Series {
             values,
             columns: raster.cols.len,
+            bordered: true,
             ..Series::of(Shape::Cells(corners), places)
         };
         Self {

@@ -67,7 +67,7 @@ fn borders_run_between_clusters() {
                 .unwrap()
                 .to_svg()
                 .unwrap(),
-            "#FFFFFF",
+            "#1A1A1A",
         )
     };
     let island = [0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0];
