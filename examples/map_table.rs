@@ -89,7 +89,7 @@ fn train(flags: &Flags) -> Outcome<(Table, SavedMap)> {
     let training = &flags.training;
     let (all, encode): (Vec<_>, Vec<_>) = training.encode.iter().partition(|flag| *flag == "all");
     let labels = [&flags.reading.label, &training.class, &training.quantity];
-    let labels: Vec<&String> = labels.into_iter().flatten().collect();
+    let labels = Vec::from_iter(labels.into_iter().flatten().chain(&training.supervise));
     let declared = [&encode[..], &labels].concat();
     let reader = flags
         .reading
@@ -138,20 +138,37 @@ fn train(flags: &Flags) -> Outcome<(Table, SavedMap)> {
     );
     let scaler = Scaler::fit(training.scaling(), &features)?;
     let som = training.som().seed(flags.common.seed);
-    let map = som.fit_observed(scaler.scale_table(&features)?, &mut [&mut show])?;
-    let mut model = SavedMap::new(map, scaler)?
-        .with_encoder(encoder)?
-        .with_missing(&flags.reading.missing)
-        .with_labels(&table)?;
+    let mut kinds = Vec::new();
     for (columns, kind) in [
         (&training.class, LabelKind::Class),
         (&training.quantity, LabelKind::Quantity),
     ] {
         for column in columns {
-            model = model.with_label(&table, &name(column)?, kind)?;
+            kinds.push((name(column)?, kind));
         }
     }
-    Ok((table, model))
+    let mut model = match training.supervise.as_ref().map(name).transpose()? {
+        Some(label) => {
+            let mut supervision = training.supervision(&label, features.features())?;
+            for (_, kind) in kinds.extract_if(.., |(name, _)| *name == label) {
+                supervision = supervision.kind(kind);
+            }
+            let supervision = supervision.encoder(encoder).scaler(scaler);
+            let model = supervision.fit_observed(&som, &table, &mut [&mut show])?;
+            println!("supervised by: {label:?}");
+            model
+        }
+        None => {
+            let map = som.fit_observed(scaler.scale_table(&features)?, &mut [&mut show])?;
+            SavedMap::new(map, scaler)?
+                .with_encoder(encoder)?
+                .with_labels(&table)?
+        }
+    };
+    for (name, kind) in kinds {
+        model = model.with_label(&table, &name, kind)?;
+    }
+    Ok((table, model.with_missing(&flags.reading.missing)))
 }
 
 /// Adds every column of categories to `encode`, but for those that are `kept` as labels.

@@ -205,6 +205,24 @@ pub enum Error {
     /// A failure in a file, another process or the caller's own code. Downcast it for the details.
     #[error(transparent)]
     External(Box<dyn std::error::Error + Send + Sync>),
+    /// A layer cannot be used as it is.
+    #[error("the layer {name:?} {reason}")]
+    #[non_exhaustive]
+    InvalidLayer {
+        /// Its name.
+        name: String,
+        /// What is wrong with it.
+        reason: &'static str,
+    },
+    /// A column is in no layer, or in more than one.
+    #[error("column {column} must be in exactly one layer, but is in {}: {layers:?}", layers.len())]
+    #[non_exhaustive]
+    NotInOneLayer {
+        /// The column.
+        column: usize,
+        /// The names of the layers that have it.
+        layers: Vec<String>,
+    },
 }
 
 /// As [`Error::External`].

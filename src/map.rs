@@ -7,7 +7,7 @@ use ndarray::{Array2, ArrayView1, ArrayView2, AsArray, CowArray, Ix1, Ix2};
 
 use crate::chunks::{self, Chunk, Chunks};
 use crate::codebook::Codebook;
-use crate::distance::Distance;
+use crate::distance::{Distance, Layer};
 use crate::lattice::{self, Lattice};
 use crate::scalar::compiled;
 use crate::search::{Index, Ranking, Search, Want};
@@ -126,6 +126,12 @@ impl<T: Scalar> Map<T> {
     /// What picks the winner.
     pub fn distance(&self) -> &Arc<dyn Distance> {
         &self.distance
+    }
+
+    /// The groups of columns, if the distance is [`Layers`](crate::distance::Layers), or else none.
+    pub fn layers(&self) -> &[Layer] {
+        let layers = self.distance.form().profile().layers;
+        layers.map_or(&[], |layers| layers.layers())
     }
 
     /// The number of units.
@@ -320,6 +326,9 @@ impl<T: Scalar> Map<T> {
 
 fn check_weights<T: Scalar>(distance: &dyn Distance, weights: ArrayView2<'_, T>) -> Result<()> {
     let profile = distance.form().profile();
+    if let Some(layers) = profile.layers {
+        check::count("columns in the layers", weights.ncols(), layers.features())?;
+    }
     if let Some(roots) = profile.roots() {
         check::count("feature factors", weights.ncols(), roots.len())?;
     }

@@ -8,6 +8,7 @@ mod defaults;
 #[cfg(all(feature = "io", feature = "serde"))]
 mod files;
 mod information;
+mod layered;
 mod models;
 mod papers;
 #[cfg(all(feature = "io", feature = "serde"))]

@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use clap::{Args, Parser, ValueEnum};
 use topomap::data::Scaling;
-use topomap::io::Reader;
+use topomap::distance::{Form, Layer, LayerDistance};
+use topomap::io::{Reader, Supervision};
 use topomap::prelude::*;
 
-use crate::common::Common;
+use crate::common::{Common, Outcome};
 
 /// Trains a map on a table, and writes the codebook, the winners, the model and pictures
 #[derive(Parser)]
@@ -65,6 +66,9 @@ pub struct Training {
     /// Turn a column of categories or booleans, or all of them, into features; repeatable
     #[arg(long, value_name = "COLUMN|all")]
     pub encode: Vec<String>,
+    /// As --label, and train with it as a layer that counts as much as all the features
+    #[arg(long, value_name = "COLUMN")]
+    pub supervise: Option<String>,
     /// As --label, and vote on it even if it looks like a quantity; repeatable
     #[arg(long, value_name = "COLUMN")]
     pub class: Vec<String>,
@@ -136,6 +140,7 @@ impl Training {
             ("--scale", self.scale.is_some()),
             ("--distance", self.distance.is_some()),
             ("--encode", !self.encode.is_empty()),
+            ("--supervise", self.supervise.is_some()),
             ("--class", !self.class.is_empty()),
             ("--quantity", !self.quantity.is_empty()),
         ];
@@ -165,11 +170,24 @@ impl Training {
         self.online || self.distance().centre().is_none()
     }
 
+    /// Supervision by `label`, of that many `features` under the chosen distance.
+    pub fn supervision(&self, label: &str, features: usize) -> Outcome<Supervision> {
+        let supervision = Supervision::new(label);
+        match self.distance().form() {
+            Form::Euclidean => Ok(supervision),
+            Form::Manhattan => {
+                let layer = Layer::new(format!("all but {label}"), 0..features);
+                Ok(supervision.layers([layer.with_distance(LayerDistance::Manhattan)]))
+            }
+            _ => Err("--supervise needs --distance euclidean or manhattan".into()),
+        }
+    }
+
     pub fn som(&self) -> Som {
         let mut som = Som::new()
             .hexagonal(self.hex)
             .toroidal(self.torus)
-            .online(self.online)
+            .online(self.is_online())
             .distance(self.distance());
         if let Some((rows, cols)) = self.rows.zip(self.cols) {
             som = som.size(rows, cols);

@@ -10,6 +10,7 @@
 //! | How do they branch, whatever the lattice? | [`SpanningTree`] |
 //! | What is a new row's class, or value? | [`Classifier`], [`Regressor`] |
 //! | What would a missing value be? | [`impute`] |
+//! | What would some layers be, given the others? | [`predict_layers`] |
 //! | Which rows fit the map badly? | [`outlier_scores`] |
 //! | How dense are the rows, and how can a map follow that more or less? | [`DensityEstimate`] |
 //!
@@ -33,6 +34,7 @@ mod clusters;
 mod density;
 pub(crate) mod gaps;
 mod k_means;
+pub(crate) mod layers;
 mod outliers;
 mod planes;
 mod points;
@@ -49,6 +51,7 @@ pub use clusters::Clusters;
 pub use density::DensityEstimate;
 pub use gaps::impute;
 pub use k_means::KMeans;
+pub use layers::predict_layers;
 pub use outliers::{OutlierScore, outlier_scores};
 pub use planes::{component_planes, hits};
 pub use soft::SoftAssignment;

@@ -14,7 +14,7 @@ use ndarray::{ArrayView1, ArrayView2, AsArray, Ix1, Ix2};
 pub(crate) use collective::{agree, anywhere, together};
 pub use convert::{Convertible, convert};
 pub(crate) use quantiles::quantiles;
-pub(crate) use summary::Summary;
+pub(crate) use summary::{Summary, for_each_row};
 
 use crate::{Result, Scalar, check};
 

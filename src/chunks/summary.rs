@@ -107,7 +107,7 @@ impl Summary {
 }
 
 /// Calls `take(values, importance)` for the rows that have some importance.
-fn for_each_row<T: Scalar>(chunk: Chunk<'_, T>, mut take: impl FnMut(&[T], f64)) {
+pub(crate) fn for_each_row<T: Scalar>(chunk: Chunk<'_, T>, mut take: impl FnMut(&[T], f64)) {
     let mut copy = vec![T::zero(); chunk.rows.ncols()];
     for row in 0..chunk.rows.nrows() {
         let importance = chunk.importance_of(row);

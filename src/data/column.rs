@@ -9,7 +9,7 @@ use super::text;
 use crate::{Result, check};
 
 /// Each category is a dense feature, so a column of names would square the table.
-pub(super) const MOST_CATEGORIES: usize = 1024;
+pub(crate) const MOST_CATEGORIES: usize = 1024;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Column {

@@ -131,7 +131,7 @@ pub(super) fn unify<'a>(texts: &[Option<&'a str>], values: &[f64]) -> Vec<Option
 }
 
 /// Each text once: in the order of their values if all are numbers, and of their letters if not.
-pub(super) fn distinct<'a>(texts: &[Option<&'a str>]) -> Vec<&'a str> {
+pub(crate) fn distinct<'a>(texts: &[Option<&'a str>]) -> Vec<&'a str> {
     let set: BTreeSet<&str> = texts.iter().flatten().copied().collect();
     let sorted: Vec<Option<&str>> = set.iter().copied().map(Some).collect();
     let Some(values) = numbers(&sorted) else {

@@ -34,7 +34,7 @@ fn zero_if_missing(value: f64) -> f64 {
 
 /// The root of `squares(1)`, redone at an exact power-of-two scale if that leaves `f64`'s range.
 #[inline(always)]
-fn root_of(squares: impl Fn(f64) -> f64) -> f64 {
+pub(super) fn root_of(squares: impl Fn(f64) -> f64) -> f64 {
     let plain = squares(1.0);
     if (UNDERFLOW_RISK..f64::INFINITY).contains(&plain) {
         return plain.sqrt();

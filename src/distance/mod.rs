@@ -8,16 +8,19 @@
 //! | [`Cosine`] | 1 − x·w/‖x‖‖w‖ | mean direction |
 //! | [`Manhattan`] | Σ\|x − w\| | refused |
 //! | [`Chebyshev`] | max\|x − w\| | refused |
+//! | [`Layers`] | a weighted sum over groups of columns | mean |
 //!
-//! A NaN in the stimulus is a missing value: that feature is left out, with no rescaling.
-//! Distances are computed in `f64`, whatever the map holds.
+//! A NaN in the stimulus is a missing value: that feature is left out, with no rescaling except
+//! in [`Layers`]. Distances are computed in `f64`, whatever the map holds.
 
 pub(crate) mod formula;
+mod layers;
 mod profile;
 
 use std::fmt::Debug;
 use std::sync::Arc;
 
+pub use layers::{Layer, LayerDistance, Layers};
 pub(crate) use profile::{Profile, Term};
 
 use crate::{Result, check};
@@ -77,6 +80,8 @@ pub enum Form<'a> {
     Chebyshev,
     /// A distance from another crate.
     Custom,
+    /// [`Layers`].
+    Layers(&'a Layers),
 }
 
 macro_rules! plain_distance {
@@ -170,6 +175,21 @@ impl Distance for WeightedEuclidean {
 
     fn form(&self) -> Form<'_> {
         Form::WeightedEuclidean(self)
+    }
+}
+
+impl Distance for Layers {
+    #[inline]
+    fn between(&self, stimulus: &[f64], weights: &[f64]) -> f64 {
+        self.mismatch(stimulus, weights)
+    }
+
+    fn centre(&self) -> Option<Centre> {
+        Some(Centre::Mean)
+    }
+
+    fn form(&self) -> Form<'_> {
+        Form::Layers(self)
     }
 }
 

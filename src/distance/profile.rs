@@ -1,6 +1,6 @@
 //! What a distance allows. Fast paths ask here, and never look at a [`Form`].
 
-use super::{Form, WeightedEuclidean};
+use super::{Form, Layers, WeightedEuclidean};
 use crate::Scalar;
 
 /// What each feature adds to a unit's score.
@@ -21,6 +21,8 @@ pub(crate) struct Profile<'a> {
     /// Whether rows and units count by their directions alone.
     pub of_directions: bool,
     weighted: Option<&'a WeightedEuclidean>,
+    /// With these, a row's gaps change the [`roots`](Self::roots) of its other features.
+    pub layers: Option<&'a Layers>,
 }
 
 impl<'a> Form<'a> {
@@ -29,6 +31,7 @@ impl<'a> Form<'a> {
             term,
             of_directions: false,
             weighted: None,
+            layers: None,
         };
         match self {
             Self::Euclidean => plain(Some(Term::Squared)),
@@ -43,6 +46,10 @@ impl<'a> Form<'a> {
             },
             Self::Manhattan => plain(Some(Term::Absolute)),
             Self::Chebyshev => plain(Some(Term::Largest)),
+            Self::Layers(layers) => Profile {
+                layers: Some(layers),
+                ..plain(layers.roots().map(|_| Term::Squared))
+            },
             Self::Custom => plain(None),
         }
     }
@@ -51,12 +58,13 @@ impl<'a> Form<'a> {
 impl<'a> Profile<'a> {
     /// What each difference is multiplied by before it is squared, unless that is 1.
     pub fn roots(self) -> Option<&'a [f64]> {
-        self.weighted.map(WeightedEuclidean::roots)
+        let weighted = self.weighted.map(WeightedEuclidean::roots);
+        weighted.or_else(|| self.layers?.roots())
     }
 
     /// Whether this is the straight line between the rows as they are.
     pub fn is_straight_line(self) -> bool {
-        self.term == Some(Term::Squared) && self.weighted.is_none()
+        self.term == Some(Term::Squared) && self.roots().is_none()
     }
 
     /// Whether the distance between unit vectors is half their squared difference, plus a constant.
@@ -76,6 +84,9 @@ impl<'a> Profile<'a> {
         distance: f64,
         row: impl IntoIterator<Item = &'b T>,
     ) -> Option<f64> {
+        if let Some(layers) = self.layers {
+            return layers.as_if_complete(distance, &Vec::from_iter(row.into_iter().copied()));
+        }
         let mut all = 0.0;
         let mut present = 0.0;
         for (feature, value) in row.into_iter().enumerate() {

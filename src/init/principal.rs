@@ -23,18 +23,27 @@ pub(crate) struct Principal {
     /// The standard deviation along each axis, largest first.
     pub deviations: Vec<f64>,
     pub axes: Array2<f64>,
+    /// What each column was multiplied by.
+    scales: Vec<f64>,
 }
 
 impl Principal {
     pub fn of<T: Scalar>(data: &dyn Chunks<T>, summary: &Summary) -> Result<Self> {
+        Self::of_scaled(data, summary, vec![1.0; data.features()])
+    }
+
+    /// Those of the columns times `scales`. The start is in the data's own units all the same.
+    pub fn of_scaled<T: Scalar>(
+        data: &dyn Chunks<T>,
+        summary: &Summary,
+        scales: Vec<f64>,
+    ) -> Result<Self> {
         let features = data.features();
-        let unit = summary
-            .deviation
-            .iter()
-            .copied()
+        let unit = (summary.deviation.iter().zip(&scales))
+            .map(|(deviation, scale)| deviation * scale)
             .fold(f64::MIN_POSITIVE, f64::max);
         let moment = |rows: usize, add: &dyn Fn(ArrayView2<'_, f64>, &mut Array2<f64>)| {
-            second_moment(data, &summary.mean, unit, rows, add)
+            second_moment(data, &summary.mean, &scales, unit, rows, add)
         };
         let (variances, axes) = if features <= MOST_FEATURES_FOR_MATRIX {
             let upper = moment(features, &|block, total| {
@@ -75,6 +84,7 @@ impl Principal {
             mean: summary.mean.clone().into(),
             deviations,
             axes,
+            scales,
         })
     }
 
@@ -114,6 +124,7 @@ impl Principal {
             mean: self.mean.clone(),
             deviations: vec![reach; axes.nrows()],
             axes,
+            scales: self.scales.clone(),
         }
     }
 
@@ -135,11 +146,15 @@ impl Principal {
                 .map(|(axis, low, high)| (axis, low.min(position[axis]), high.max(position[axis])));
         }
         numeric::sort_by(&mut sides, |a, b| (b.2 - b.1).total_cmp(&(a.2 - a.1)));
+        let mut axes = self.axes.clone();
+        for ((_, column), value) in axes.indexed_iter_mut() {
+            *value /= self.scales[column];
+        }
         for (unit, mut row) in weights.rows_mut().into_iter().enumerate() {
             let position = position(unit)?;
             let mut point = self.mean.clone();
             for ((&(axis, low, high), deviation), direction) in
-                sides.iter().zip(&self.deviations).zip(self.axes.rows())
+                sides.iter().zip(&self.deviations).zip(axes.rows())
             {
                 if high > low {
                     point.scaled_add(
@@ -161,6 +176,7 @@ impl Principal {
 fn second_moment<T: Scalar>(
     data: &dyn Chunks<T>,
     mean: &[f64],
+    scales: &[f64],
     unit: f64,
     rows: usize,
     add: &dyn Fn(ArrayView2<'_, f64>, &mut Array2<f64>),
@@ -179,8 +195,9 @@ fn second_moment<T: Scalar>(
                 chunk.importance_of(index)
             };
             let factor = importance.sqrt() / unit;
-            for ((slot, value), mean) in block.row_mut(filled).iter_mut().zip(row).zip(mean) {
-                let offset = value.as_f64() - mean;
+            let columns = row.iter().zip(mean).zip(scales);
+            for (slot, ((value, mean), scale)) in block.row_mut(filled).iter_mut().zip(columns) {
+                let offset = (value.as_f64() - mean) * scale;
                 *slot = if offset.is_nan() || offset == 0.0 {
                     0.0
                 } else {

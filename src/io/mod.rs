@@ -52,4 +52,4 @@ mod saved_map;
 mod stored;
 
 #[cfg(feature = "serde")]
-pub use self::saved_map::SavedMap;
+pub use self::saved_map::{SavedMap, Supervision};

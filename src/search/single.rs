@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::exact::{Ranking, Ruler, Units, Want};
 use crate::codebook::{Codebook, Tally, magnitude, safe_magnitude, vanishing};
-use crate::distance::{Distance, Profile, Term, formula};
+use crate::distance::{Distance, Layers, Profile, Term, formula};
 use crate::scalar::compiled;
 use crate::simd::{Aligned, Lane, Level, dispatch, lanes, load, set_bits, splat};
 use crate::{Result, Scalar};
@@ -16,6 +16,9 @@ pub(crate) struct Scan<T: Scalar> {
     term: Option<Term>,
     of_directions: bool,
     factors: Option<Vec<T>>,
+    layers: Option<Layers>,
+    /// Whether the factors are those of a stimulus with gaps in its layers.
+    are_stretched: bool,
     scores: Aligned<T>,
     norms: Aligned<T>,
     /// Products turned into scores where less is better.
@@ -51,6 +54,8 @@ impl<T: Scalar> Scan<T> {
             term,
             of_directions: profile.of_directions,
             factors,
+            layers: profile.layers.cloned(),
+            are_stretched: false,
             scores: Aligned::new("the lattice", codebook.stride(), T::zero())?,
             negated: norms.clone(),
             norms,
@@ -61,6 +66,12 @@ impl<T: Scalar> Scan<T> {
     /// What the codebook has to fill in before [`rank`](Self::rank).
     pub fn tally<'a>(&'a mut self, stimulus: &'a [T]) -> Option<Tally<'a, T>> {
         let term = self.term?;
+        if let Some((layers, factors)) = self.layers.as_ref().zip(self.factors.as_mut()) {
+            let has_gap = stimulus.iter().fold(false, |any, x| any | x.is_nan());
+            if std::mem::replace(&mut self.are_stretched, has_gap) || has_gap {
+                layers.roots_for(stimulus, factors);
+            }
+        }
         let floor = if term == Term::Product {
             vanishing(magnitude(stimulus))
         } else {

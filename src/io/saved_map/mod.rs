@@ -3,8 +3,11 @@
 mod clusters;
 mod file;
 mod labels;
+mod layers;
 mod model;
+mod supervision;
 #[cfg(feature = "io")]
 mod tables;
 
 pub use model::SavedMap;
+pub use supervision::Supervision;

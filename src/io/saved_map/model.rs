@@ -167,13 +167,16 @@ impl<T: Scalar> SavedMap<T> {
             None => Chunk::new(rows),
         };
         if let Some(labels) = UnitLabels::fit(&self.map, &data, column, kind)? {
-            let mut known = self.labels.iter_mut();
-            match known.find(|(name, _)| name == column.name()) {
-                Some((_, old)) => *old = labels,
-                None => self.labels.push((column.name().to_owned(), labels)),
-            }
+            self.set_label(column.name(), labels);
         }
         Ok(())
+    }
+
+    pub(super) fn set_label(&mut self, name: &str, labels: UnitLabels) {
+        match self.labels.iter_mut().find(|(known, _)| known == name) {
+            Some((_, old)) => *old = labels,
+            None => self.labels.push((name.to_owned(), labels)),
+        }
     }
 
     /// The map, which works in scaled space.

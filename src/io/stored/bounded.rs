@@ -25,6 +25,7 @@ struct Pass {
     only_counts: bool,
     categories: usize,
     label_values: usize,
+    layer_columns: usize,
     refusal: Option<FileError>,
 }
 
@@ -135,6 +136,8 @@ lists! {
     categories: Limits::check_columns, Some(|pass| &mut pass.categories);
     /// The classes and votes of all label columns.
     label_values: check_values, Some(|pass| &mut pass.label_values);
+    /// The columns of all layers.
+    layer_columns: Limits::check_columns, Some(|pass| &mut pass.layer_columns);
     /// A list that no valid file makes long.
     few: check_few, None;
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::bounded;
+use super::layers::{self, LayerRecord};
 pub(super) use super::weights::Weights;
 use crate::distance::{self, Distance, Form};
 use crate::io::{FileError, Limits};
@@ -170,6 +171,7 @@ enum DistanceRecord {
     Cosine,
     Manhattan,
     Chebyshev,
+    Layers(#[serde(deserialize_with = "bounded::columns")] Vec<LayerRecord>),
 }
 
 impl DistanceRecord {
@@ -183,6 +185,7 @@ impl DistanceRecord {
             Form::Cosine => Self::Cosine,
             Form::Manhattan => Self::Manhattan,
             Form::Chebyshev => Self::Chebyshev,
+            Form::Layers(layers) => Self::Layers(layers::records(layers)),
             Form::Custom => return Err(Error::unsupported("saving a custom distance", CUSTOM)),
         })
     }
@@ -197,6 +200,7 @@ impl DistanceRecord {
             Self::Cosine => Arc::new(distance::Cosine),
             Self::Manhattan => Arc::new(distance::Manhattan),
             Self::Chebyshev => Arc::new(distance::Chebyshev),
+            Self::Layers(records) => Arc::new(layers::build(records)?),
         })
     }
 }

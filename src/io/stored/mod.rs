@@ -8,6 +8,7 @@
 mod bounded;
 mod checkpoint;
 mod envelope;
+mod layers;
 mod map;
 pub(super) mod model;
 mod weights;

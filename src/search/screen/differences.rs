@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use super::space::normalise;
 use super::tiles::Tiles;
 use crate::Scalar;
-use crate::distance::{Profile, Term};
+use crate::distance::{Layers, Profile, Term};
 use crate::simd::tile::{self, Sums};
 use crate::simd::{Lane, Vector, load_pair, pair_len, splat, store_pair};
 
@@ -24,6 +24,7 @@ pub(crate) struct Differences<T> {
     /// What each difference of a complete row is multiplied by.
     pub factors: Vec<T>,
     is_weighted: bool,
+    layers: Option<Layers>,
     /// A computed distance d and the exact one are within `(d + floor) · growth` of each other.
     growth: T,
     floor: T,
@@ -34,7 +35,7 @@ pub(crate) struct Differences<T> {
 pub(crate) struct Row<'a, T> {
     /// With zero in the gaps.
     pub values: &'a [T],
-    /// The factors, with zero in the gaps; `None` for a complete row.
+    /// The factors or less, with zero in the gaps; `None` for a complete row.
     pub mask: Option<&'a [T]>,
 }
 
@@ -67,6 +68,7 @@ impl<T: Scalar> Differences<T> {
             of_directions: profile.of_directions,
             factors: roots.iter().map(|&root| T::nearest(root)).collect(),
             is_weighted: profile.roots().is_some(),
+            layers: profile.layers.cloned(),
             growth: T::nearest(1.0 + relative),
             floor: T::nearest(floor),
         })
@@ -125,12 +127,17 @@ impl<T: Scalar> Differences<T> {
     /// After [`enter`](Self::enter) has refused a row: masks its gaps, and tells whether that helps.
     #[inline(always)]
     pub fn mask_gaps(&self, values: &mut [T], mask: &mut [T]) -> bool {
+        match &self.layers {
+            Some(layers) if !layers.lesser_roots_for(values, mask) => return false,
+            Some(_) => {}
+            None => mask.copy_from_slice(&self.factors),
+        }
         let mut has_value = false;
         let mut all_admitted = true;
-        for ((value, mask), &factor) in values.iter_mut().zip(mask).zip(&self.factors) {
+        for (value, mask) in values.iter_mut().zip(mask) {
             let is_gap = value.is_nan();
             *value = if is_gap { T::zero() } else { *value };
-            *mask = if is_gap { T::zero() } else { factor };
+            *mask = if is_gap { T::zero() } else { *mask };
             has_value |= !is_gap;
             all_admitted &= Self::admits(*value);
         }

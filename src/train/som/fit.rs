@@ -68,11 +68,23 @@ fn survey<'a, T: Scalar>(
         row_length,
         distinct: distinct.as_ref().map(Distinct::count),
         principal: (settings.needs_principal_components())
-            .then(|| Principal::of(table, &summary))
+            .then(|| principal(settings, table, &summary))
             .transpose()?,
         summary,
     };
     Ok((survey, distinct))
+}
+
+/// With layers evened out, or the one in the largest units would decide the size and the start.
+fn principal<T: Scalar>(
+    settings: &Settings,
+    data: &dyn Chunks<T>,
+    summary: &Summary,
+) -> Result<Principal> {
+    match settings.distance.form().profile().layers {
+        Some(layers) => Principal::of_scaled(data, summary, layers.scales(&summary.deviation)?),
+        None => Principal::of(data, summary),
+    }
 }
 
 /// Refuses a map that cannot fit in memory before anything walks its lattice or reads the data.
