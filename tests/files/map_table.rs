@@ -119,3 +119,22 @@ fn held_out_digits_get_their_class() {
     let accuracy = pairs.iter().filter(is_right).count() as f64 / 1797.0;
     assert!(accuracy > 0.93, "{accuracy}");
 }
+
+#[test]
+#[ignore = "builds the example"]
+fn a_supervised_model_ignores_the_classes_of_a_new_file() {
+    let folder = Folder::new();
+    let text = "x,grade,y / 0,1,0 / 1,1,1 / 8,2,9 / 9,2,8";
+    for flags in ["--supervise grade", "--supervise 2 --distance manhattan"] {
+        map(&folder, text, &format!("{flags} --rows 1 --cols 2"));
+        assert_eq!(written(&folder, "codebook.csv", 2)[0], "x,y");
+        let labels = written(&folder, "winners.csv", 3);
+        assert_eq!(labels, ["grade", "1", "1", "2", "2"]);
+        map(&folder, "x,grade,y / 1,2,0 / 9,1,9", "--model @model.json");
+        let labels = written(&folder, "winners.csv", 3);
+        assert_eq!(labels, ["grade,predicted_grade", "2,1", "1,2"]);
+        map(&folder, "y,x / 0,1 / 9,9", "--model @model.json");
+        let labels = written(&folder, "winners.csv", 3);
+        assert_eq!(labels, ["predicted_grade", "1", "2"]);
+    }
+}

@@ -180,8 +180,14 @@ fn supervision_is_training_with_a_class_layer() {
     let map = som.fit(&rows).unwrap();
     assert_eq!(model.map().weights(), map.weights().slice(s![.., ..5]));
     let shares = model.classifier("kind").unwrap().unit_shares().unwrap();
-    for (&share, &weight) in shares.iter().zip(map.weights().slice(s![.., 5..])) {
-        assert_near(share, weight, 1e-8);
+    // A unit's weights count as one row beside those that it wins without their class.
+    let mut votes = map.weights().slice(s![.., 5..]).to_owned();
+    let winners = model.map().winners(&table).unwrap();
+    for (row, unit) in winners.into_iter().enumerate().filter(|&(row, _)| row != 1) {
+        votes[[unit, row / 4]] += 1.0;
+    }
+    for ((unit, class), &share) in shares.indexed_iter() {
+        assert_near(share, votes[[unit, class]] / votes.row(unit).sum(), 1e-8);
     }
 }
 

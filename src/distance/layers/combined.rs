@@ -21,8 +21,8 @@ use crate::{Error, Result, Scalar, check};
 /// either case.
 ///
 /// ```
-/// use topomap::distance::{Layer, Layers};
 /// use topomap::data::Table;
+/// use topomap::distance::{Layer, Layers};
 /// use topomap::ndarray::array;
 /// use topomap::prelude::*;
 ///

@@ -14,10 +14,10 @@ use crate::data::names::unique_names;
 use crate::data::{Encoder, LabelColumn, LabelKind, Scaler, Scaling, Table, text};
 use crate::distance::{Distance, Euclidean, Layer, Layers};
 use crate::train::{Observer, Som};
-use crate::{Error, Map, Result, check};
+use crate::{Error, Map, Match, Result, check};
 
 /// A smaller weight of a class on a unit is not kept.
-const LEAST_SHARE: f64 = 1e-9;
+const LEAST_VOTE: f64 = 1e-9;
 
 /// Trains a supervised map: a label column is one of its [`Layers`], and so has a say in where
 /// each row goes.
@@ -25,11 +25,14 @@ const LEAST_SHARE: f64 = 1e-9;
 /// Classes are a column of 0 and 1 each, and a quantity is one column. They are not scaled, and
 /// their distance is the sum of squares. A row without a label is placed by its features.
 ///
-/// After training, that layer's weights become the units' [label](SavedMap::labels), and the
-/// model's map keeps the features alone. So the model is used like any other, on tables with or
-/// without the column, and no row's own label has a part in its winner, its prediction or a metric.
-/// [`SavedMap::predict`] gives the class with the greatest weight in the winner, and
-/// [`SavedMap::classifier`] all those weights. [`SavedMap::with_labels`] would replace them by votes.
+/// After training, the model's map keeps the features alone, and that layer becomes the units'
+/// [label](SavedMap::labels). So the model is used like any other, on tables with or without the
+/// column, and no row's own label has a part in its winner, its prediction or a metric.
+///
+/// A unit's label sums up the training rows that it wins by their features, as it will win new
+/// ones, and its own weights in the layer, which count as one more row. So every unit has an answer
+/// for [`SavedMap::predict`], and [`SavedMap::classifier`] gives the classes' shares. For the
+/// weights alone, or Tanimoto's distance, encode the column and use [`SavedMap::predict_layers`].
 ///
 /// ```
 /// use topomap::data::Table;
@@ -161,7 +164,7 @@ impl Supervision {
         };
         let (weights, learned) = trained.weights().split_at(Axis(1), features);
         let map = Map::from_shared(trained.lattice().clone(), distance, weights)?;
-        let labels = unit_labels(classes, learned);
+        let labels = unit_labels(classes, learned, &rows, &targets, map.matches(&scaled)?);
         labels.validate(map.units())?;
         let model = SavedMap::new(map, scaler)?.with_encoder(encoder)?;
         let mut model = model.with_labels(table)?;
@@ -201,17 +204,36 @@ fn targets(column: &LabelColumn, kind: LabelKind) -> Result<(Option<Vec<&str>>, 
     Ok((Some(classes), values))
 }
 
-/// The units' `weights` in the label's layer, as their labels.
+/// Adds the `targets` of the `rows` to their winners' `own` weights in the label's layer.
+///
+/// Training draws a row to the units of its label, so a unit between classes learns little of the
+/// rows that fall on it without one. Its weights alone predict worse than these sums.
 #[inline]
-fn unit_labels(classes: Option<Vec<&str>>, weights: ArrayView2<'_, f64>) -> UnitLabels {
-    let Some(classes) = classes else {
-        return UnitLabels::Means(weights.iter().copied().map(Some).collect());
-    };
-    let mut shares = BTreeMap::new();
-    for ((unit, class), &share) in weights.indexed_iter() {
-        if share >= LEAST_SHARE {
-            shares.insert((classes[class].to_owned(), unit), share);
+fn unit_labels(
+    classes: Option<Vec<&str>>,
+    own: ArrayView2<'_, f64>,
+    rows: &Table,
+    targets: &Array2<f64>,
+    matches: Vec<Option<Match>>,
+) -> UnitLabels {
+    let mut sums = own.to_owned();
+    let mut counts = vec![1.0; own.nrows()];
+    for ((row, found), target) in matches.into_iter().enumerate().zip(targets.rows()) {
+        if let Some(Match { unit, .. }) = found.filter(|_| !target[0].is_nan()) {
+            let importance = rows.importance().map_or(1.0, |all| all[row]);
+            sums.row_mut(unit).scaled_add(importance, &target);
+            counts[unit] += importance;
         }
     }
-    UnitLabels::Classes(Votes::from_counts(shares))
+    let Some(classes) = classes else {
+        let means = sums.iter().zip(counts).map(|(sum, count)| sum / count);
+        return UnitLabels::Means(means.map(Some).collect());
+    };
+    let mut votes = BTreeMap::new();
+    for ((unit, class), &vote) in sums.indexed_iter() {
+        if vote >= LEAST_VOTE {
+            votes.insert((classes[class].to_owned(), unit), vote);
+        }
+    }
+    UnitLabels::Classes(Votes::from_counts(votes))
 }
