@@ -12,7 +12,8 @@ type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
 const USAGE: &str = "usage: cargo bench --bench workloads -- DIR WORKLOAD OUT.npy [--step-by-step]
 Reads DIR/WORKLOAD.npy and DIR/WORKLOAD.init.npy, as `benches/peers/compare.py` writes them.
-WORKLOAD is winners, online-small, online-wide, or any name that starts with batch-. online-wide
+WORKLOAD is winners, online-small, online-wide, any name that starts with batch-, or
+winners-dtw-NAME-BAND for a search under time warping. online-wide
 trains in blocks unless --step-by-step is given. TOPOMAP_SIMD=avx2 or baseline caps the SIMD level.";
 
 const EPOCHS: u64 = 10;
@@ -54,8 +55,12 @@ fn run(folder: &Path, workload: &str, out: &Path, step_by_step: bool) -> Outcome
     let start = read_npy::<f32>(folder.join(format!("{workload}.init.npy")))?;
     let side = start.nrows().isqrt();
     let clock = Instant::now();
-    if workload == "winners" {
-        let winners = Map::new(Grid::sheet(side, side)?, Euclidean, &start)?.winners(&data)?;
+    if workload == "winners" || workload.starts_with("winners-dtw-") {
+        let distance: Box<dyn Distance> = match workload.rsplit_once('-') {
+            Some((_, band)) => Box::new(TimeWarping::new(band.parse()?)),
+            None => Box::new(Euclidean),
+        };
+        let winners = Map::new(Grid::sheet(side, side)?, distance, &start)?.winners(&data)?;
         let wall = clock.elapsed().as_secs_f64();
         write_npy(
             out,

@@ -116,7 +116,8 @@ pub use {ndarray, rand};
 pub mod prelude {
     pub use crate::chunks::Chunks;
     pub use crate::distance::{
-        Chebyshev, Cosine, Distance, DotProduct, Euclidean, Manhattan, WeightedEuclidean,
+        Chebyshev, Cosine, Distance, DotProduct, Euclidean, Manhattan, TimeWarping,
+        WeightedEuclidean,
     };
     pub use crate::kernel::{
         Epanechnikov, Gaussian, Hard, KappaExpansion, Kernel, MexicanHat, Triangular,

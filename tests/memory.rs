@@ -111,6 +111,10 @@ fn online_steps_do_not_allocate() -> topomap::Result<()> {
         );
         assert_eq!(cost_of(|| trainer.step(data.row(0))).1, 0);
     }
+    let builder = Trainer::builder(Grid::sheet(4, 6)?).distance(TimeWarping::new(2));
+    let mut trainer = builder.build(init::random_rows(24, &data, 0)?)?;
+    trainer.step(data.row(0))?;
+    assert_eq!(cost_of(|| trainer.step(data.row(1))).1, 0);
     Ok(())
 }
 

@@ -17,3 +17,4 @@ mod rules;
 mod scaling;
 mod soft;
 mod somatotopy;
+mod warping;

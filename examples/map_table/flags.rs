@@ -57,12 +57,13 @@ pub struct Training {
     /// The kernel's width in cells, which falls geometrically [default: from the map]
     #[arg(long, value_name = "FIRST,LAST", value_parser = parse_width, allow_hyphen_values = true)]
     width: Option<Geometric>,
-    /// How to put the columns on one footing [default: zscore; none under the cosine]
+    /// How to put the columns on one footing [default: zscore; none under cosine and dtw]
     #[arg(long, value_enum)]
     scale: Option<Scale>,
-    /// What picks the winner [default: euclidean]
-    #[arg(long, value_enum)]
-    distance: Option<Measure>,
+    /// What picks the winner: euclidean, manhattan, cosine, chebyshev, or dtw:BAND for series
+    /// whose events may be BAND columns early or late [default: euclidean]
+    #[arg(long, value_parser = parse_distance)]
+    distance: Option<Arc<dyn Distance>>,
     /// Turn a column of categories or booleans, or all of them, into features; repeatable
     #[arg(long, value_name = "COLUMN|all")]
     pub encode: Vec<String>,
@@ -82,14 +83,6 @@ pub enum Scale {
     None,
     Zscore,
     Range,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Measure {
-    Euclidean,
-    Manhattan,
-    Cosine,
-    Chebyshev,
 }
 
 #[derive(Args)]
@@ -149,12 +142,7 @@ impl Training {
     }
 
     fn distance(&self) -> Arc<dyn Distance> {
-        match self.distance {
-            None | Some(Measure::Euclidean) => Arc::new(Euclidean),
-            Some(Measure::Manhattan) => Arc::new(Manhattan),
-            Some(Measure::Cosine) => Arc::new(Cosine),
-            Some(Measure::Chebyshev) => Arc::new(Chebyshev),
-        }
+        self.distance.clone().unwrap_or(Arc::new(Euclidean))
     }
 
     pub fn scaling(&self) -> Scaling {
@@ -195,6 +183,21 @@ impl Training {
         som = self.width.into_iter().fold(som, Som::width);
         self.epochs.into_iter().fold(som, Som::epochs)
     }
+}
+
+fn parse_distance(text: &str) -> Result<Arc<dyn Distance>, &'static str> {
+    Ok(match text {
+        "euclidean" => Arc::new(Euclidean),
+        "manhattan" => Arc::new(Manhattan),
+        "cosine" => Arc::new(Cosine),
+        "chebyshev" => Arc::new(Chebyshev),
+        _ => {
+            let band = text.strip_prefix("dtw:").and_then(|band| band.parse().ok());
+            Arc::new(TimeWarping::new(band.ok_or(
+                "expected euclidean, manhattan, cosine, chebyshev, or dtw:BAND with a whole number, such as dtw:5",
+            )?))
+        }
+    })
 }
 
 fn parse_width(text: &str) -> Result<Geometric, &'static str> {

@@ -3,6 +3,7 @@
 use ndarray::{Array2, ArrayView1};
 
 use crate::chunks::Chunks;
+use crate::codebook::Warp;
 use crate::distance::{Centre, Distance};
 use crate::search::Want;
 use crate::{Error, Map, Result, Scalar};
@@ -11,6 +12,7 @@ use crate::{Error, Map, Result, Scalar};
 ///
 /// Under the cosine or the dot product a unit is only a direction, so it is first scaled to fit
 /// the values that are present. A row with no value has no winner, and stays missing.
+/// Under time warping the winner is first aligned with the row.
 ///
 /// ```
 /// use topomap::ndarray::array;
@@ -43,6 +45,9 @@ pub(crate) fn for_each_filled<T: Scalar>(
 ) -> Result<()> {
     let (weights, rescale) = (map.weights(), ignores_length(&*map.distance));
     let mut filled: Vec<T> = Vec::with_capacity(map.features());
+    let band = map.distance.form().profile().band;
+    let warp = band.map(|band| Warp::with_paths(map.features(), band, map.codebook().level()));
+    let mut warp = warp.transpose()?;
     map.search(data, Want::Winner, &mut |chunk, rankings| {
         for (row, ranking) in chunk.rows().rows().into_iter().zip(rankings) {
             filled.clear();
@@ -51,6 +56,9 @@ pub(crate) fn for_each_filled<T: Scalar>(
                 .unit(0)
                 .filter(|_| row.iter().any(|value| value.is_nan()))
             {
+                if let Some(warp) = &mut warp {
+                    fill_aligned(warp, map, unit, &mut filled);
+                }
                 let scale = if rescale {
                     best_scale(row, weights.row(unit))
                 } else {
@@ -74,6 +82,22 @@ pub(crate) fn for_each_filled<T: Scalar>(
         }
         Ok(())
     })
+}
+
+/// Fills each gap with the mean of the weights that the best path matches to it.
+fn fill_aligned<T: Scalar>(warp: &mut Warp, map: &Map<T>, unit: usize, row: &mut [T]) {
+    warp.aim(&*row);
+    warp.load(map.codebook(), &[unit]);
+    warp.align();
+    let weights = map.weights();
+    let (mut mean, mut count) = (0.0, 0.0);
+    warp.trace(0, |time, feature| {
+        if warp.stimulus[time].is_nan() {
+            count = if row[time].is_nan() { 1.0 } else { count + 1.0 };
+            mean = mean * (1.0 - 1.0 / count) + weights[[unit, feature]].as_f64() / count;
+            row[time] = T::nearest(mean);
+        }
+    });
 }
 
 /// The factor that brings `direction` closest to the values that `row` has.

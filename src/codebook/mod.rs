@@ -1,14 +1,18 @@
 //! The weights, stored feature by feature so that one vector holds neighbouring units.
 
+mod aligned;
 mod fused;
 mod moves;
 mod sweep;
 mod tally;
+mod warp;
 
 use ndarray::{ArrayView2, ArrayViewMut2, Axis, Slice};
 
+pub(crate) use aligned::AlignedSteps;
 pub(crate) use moves::{Moves, Plan};
 pub(crate) use tally::Tally;
+pub(crate) use warp::{WARP_LANES, Warp};
 
 use crate::scalar::compiled;
 use crate::simd::{Aligned, BLOCK, Level, dispatch, pair_len, transpose};

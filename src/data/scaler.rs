@@ -43,9 +43,10 @@ pub enum Scaling {
 
 impl Scaling {
     /// The default for `distance`: none where only a row's direction counts, which a shift would
-    /// change, and z-scores otherwise.
+    /// change, or under time warping, which compares one column with another; z-scores otherwise.
     pub fn default_for(distance: &dyn Distance) -> Self {
         match distance.centre() {
+            _ if distance.form().profile().band.is_some() => Self::None,
             Some(centre) if centre != Centre::Mean => Self::None,
             _ => Self::default(),
         }

@@ -3,7 +3,7 @@
 use crate::Scalar;
 
 /// A sum of squares below this may have lost terms to underflow.
-const UNDERFLOW_RISK: f64 = 1e-280;
+pub(crate) const UNDERFLOW_RISK: f64 = 1e-280;
 
 /// Σ term(x, w), in eight partial sums so that it vectorises. A NaN term is a missing value.
 #[inline(always)]
@@ -101,4 +101,28 @@ pub(crate) fn chebyshev<T: Scalar>(stimulus: &[T], weights: &[T]) -> f64 {
         .zip(weights)
         .map(|(x, w)| (x.as_f64() - w.as_f64()).abs())
         .fold(0.0, f64::max)
+}
+
+/// Dynamic time warping. `costs` is working memory, with a place for each weight.
+pub(crate) fn warped(stimulus: &[f64], weights: &[f64], band: usize, costs: &mut [f64]) -> f64 {
+    let len = stimulus.len().min(weights.len());
+    let costs = std::cell::Cell::from_mut(&mut costs[..len]).as_slice_of_cells();
+    root_of(|scale| {
+        costs.iter().for_each(|cost| cost.set(f64::INFINITY));
+        let mut corner = 0.0;
+        for (time, x) in stimulus[..len].iter().enumerate() {
+            let first = time.saturating_sub(band);
+            let mut both = first.checked_sub(1).map_or(corner, |at| costs[at].get());
+            let mut cost = f64::INFINITY;
+            let reach = costs[first..].iter().zip(&weights[first..]);
+            for (slot, w) in reach.take(time - first + band.min(len) + 1) {
+                let before = both.min(slot.get());
+                cost = if before < cost { before } else { cost };
+                cost += zero_if_missing(square((x - w) * scale));
+                both = slot.replace(cost);
+            }
+            corner = f64::INFINITY;
+        }
+        costs.last().map_or(0.0, std::cell::Cell::get)
+    })
 }

@@ -9,6 +9,7 @@
 //! | [`Manhattan`] | Σ\|x − w\| | refused |
 //! | [`Chebyshev`] | max\|x − w\| | refused |
 //! | [`Layers`] | a weighted sum over groups of columns | mean |
+//! | [`TimeWarping`] | √Σ(x − w)² along the best alignment of two series | mean of the aligned values |
 //!
 //! A NaN in the stimulus is a missing value: that feature is left out, with no rescaling except
 //! in [`Layers`]. Distances are computed in `f64`, whatever the map holds.
@@ -16,12 +17,14 @@
 pub(crate) mod formula;
 mod layers;
 mod profile;
+mod warping;
 
 use std::fmt::Debug;
 use std::sync::Arc;
 
 pub use layers::{Layer, LayerDistance, Layers};
 pub(crate) use profile::{Profile, Term};
+pub use warping::TimeWarping;
 
 use crate::{Result, check};
 
@@ -47,7 +50,7 @@ pub trait Distance: Debug + Send + Sync {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Centre {
-    /// The mean of the rows.
+    /// The mean of the rows. Under [`TimeWarping`] they are aligned with the unit first.
     Mean,
     /// The mean of the rows, scaled to unit length.
     UnitMean,
@@ -82,6 +85,8 @@ pub enum Form<'a> {
     Custom,
     /// [`Layers`].
     Layers(&'a Layers),
+    /// [`TimeWarping`].
+    TimeWarping(TimeWarping),
 }
 
 macro_rules! plain_distance {

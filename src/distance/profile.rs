@@ -20,6 +20,8 @@ pub(crate) struct Profile<'a> {
     pub term: Option<Term>,
     /// Whether rows and units count by their directions alone.
     pub of_directions: bool,
+    /// How far time may be warped. Rows are then aligned with a unit before they move it.
+    pub band: Option<usize>,
     weighted: Option<&'a WeightedEuclidean>,
     /// With these, a row's gaps change the [`roots`](Self::roots) of its other features.
     pub layers: Option<&'a Layers>,
@@ -30,6 +32,7 @@ impl<'a> Form<'a> {
         let plain = |term| Profile {
             term,
             of_directions: false,
+            band: None,
             weighted: None,
             layers: None,
         };
@@ -50,6 +53,10 @@ impl<'a> Form<'a> {
                 layers: Some(layers),
                 ..plain(layers.roots().map(|_| Term::Squared))
             },
+            Self::TimeWarping(warping) => Profile {
+                band: Some(warping.band()),
+                ..plain(None)
+            },
             Self::Custom => plain(None),
         }
     }
@@ -60,6 +67,11 @@ impl<'a> Profile<'a> {
     pub fn roots(self) -> Option<&'a [f64]> {
         let weighted = self.weighted.map(WeightedEuclidean::roots);
         weighted.or_else(|| self.layers?.roots())
+    }
+
+    /// The band, as far as series of this length can use it.
+    pub fn band_within(self, features: usize) -> Option<usize> {
+        self.band.map(|band| band.min(features.saturating_sub(1)))
     }
 
     /// Whether this is the straight line between the rows as they are.
@@ -101,6 +113,7 @@ impl<'a> Profile<'a> {
             Some(Term::Absolute | Term::Product) if !self.of_directions => {
                 distance * (all / present)
             }
+            None if self.band.is_some() => distance * (all / present).sqrt(),
             _ => distance,
         })
     }

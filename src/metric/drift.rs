@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Metric;
 use crate::chunks::{self, Chunks, Reduction};
+use crate::codebook::Warp;
 use crate::kernel::Kernel;
 use crate::neighbourhood::Neighbourhoods;
 use crate::search::Want;
@@ -38,7 +39,8 @@ pub struct Drift<C> {
 }
 
 impl<C> Drift<C> {
-    /// Over the rows of an array or any other [`Chunks`], with h from `kernel` at `width`.
+    /// Over the rows of an array or any other [`Chunks`], with h from `kernel` at `width`. Under
+    /// time warping each row is aligned with its winner.
     ///
     /// # Errors
     /// If `width` is negative or not finite.
@@ -85,18 +87,30 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for Drift<C> {
 }
 
 /// For each weight, the sum of v − w over the rows that its unit wins, and their importance.
+/// Under time warping, v is each value that is matched to the weight.
 fn offsets<T: Scalar>(map: &Map<T>, stimuli: &dyn Chunks<T>) -> Result<Vec<[f64; 2]>> {
     map.agree(stimuli)?;
     let weights = map.weights();
     let sums = check::filled("the units' sums", weights.len(), [0.0; 2]);
     let mut sums = chunks::together(stimuli, sums)?;
+    let band = map.distance.form().profile().band;
     let local = map.search(stimuli, Want::Winner, &mut |chunk, rankings| {
-        for ((row, feature), value) in chunk.rows().indexed_iter() {
-            if let Some(unit) = rankings[row].unit(0).filter(|_| !value.is_nan()) {
+        let warp = band.map(|band| Warp::with_paths(map.features(), band, map.codebook().level()));
+        let mut warp = warp.transpose()?;
+        for (row, values) in chunk.rows().outer_iter().enumerate() {
+            let Some(unit) = rankings[row].unit(0) else {
+                continue;
+            };
+            let mut add = |feature: usize, value: f64| {
                 let [offset, mass] = &mut sums[unit * map.features() + feature];
-                *offset +=
-                    chunk.importance_of(row) * (value.as_f64() - weights[[unit, feature]].as_f64());
+                *offset += chunk.importance_of(row) * (value - weights[[unit, feature]].as_f64());
                 *mass += chunk.importance_of(row);
+            };
+            match &mut warp {
+                Some(warp) => warp.pair(map.codebook(), unit, values, add),
+                None => (values.iter().enumerate())
+                    .filter(|(_, value)| !value.is_nan())
+                    .for_each(|(feature, value)| add(feature, value.as_f64())),
             }
         }
         Ok(())

@@ -125,7 +125,8 @@ pub(crate) struct Workspace {
 /// | [`shift`](Self::shift) | any displacement | per weight |
 /// | [`normalise`](Self::normalise) | back to unit length, after the rest | vectorised |
 ///
-/// Requests add up. A pull leaves alone the features that the stimulus lacks.
+/// Requests add up. A pull leaves alone the features that the stimulus lacks. Under
+/// [`TimeWarping`](crate::distance::TimeWarping) it goes toward the stimulus as aligned with the unit.
 pub struct Step<'a> {
     pub(crate) map: MapView<'a>,
     pub(crate) kernel: &'a dyn Kernel,

@@ -77,7 +77,12 @@ impl<'a, T: Lane> Indexed<'a, T> {
     /// The strategy for these rows, if they and those before them repay one.
     pub fn strategy(self, rows: ArrayView2<'_, T>) -> Option<&'a Strategy<T>> {
         let index = self.index;
-        let is_custom = self.distance.form().profile().term.is_none();
+        let profile = self.distance.form().profile();
+        if profile.band.is_some() {
+            // The last stage prunes by itself.
+            return None;
+        }
+        let is_custom = profile.term.is_none();
         if !is_custom && (rows.nrows() < ROWS_TO_SCREEN || !self.fits_tiles()) {
             return None;
         }
@@ -149,6 +154,17 @@ impl<'a, T: Lane> Indexed<'a, T> {
             Ok(copy)
         });
         copy.map(Vec::as_slice)
+    }
+
+    /// About what the search of a row takes, in the time that a screen spends on one weight.
+    pub fn work_per_row(self) -> usize {
+        let band = self
+            .distance
+            .form()
+            .profile()
+            .band_within(self.codebook.features());
+        let per_weight = band.map_or(1, |band| 16 * (band + 1));
+        self.codebook.values().len().saturating_mul(per_weight)
     }
 
     fn fits_tiles(self) -> bool {

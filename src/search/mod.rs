@@ -99,7 +99,7 @@ struct Stages<'a, T: Scalar> {
 impl<T: Lane> Stages<'_, T> {
     fn run(self, rows: ArrayView2<'_, T>, out: &mut [Ranking]) -> Result<()> {
         let len = rows.nrows();
-        let work_per_row = self.indexed.codebook.values().len();
+        let work_per_row = self.indexed.work_per_row();
         if len <= 1 || len.saturating_mul(work_per_row) < 2 * WORK_PER_JOB {
             return self.run_job(rows, out);
         }

@@ -4,6 +4,7 @@
 use fearless_simd::prelude::*;
 
 use super::exact::{Ranking, Ruler, Units, Want};
+use super::prune::envelope::Envelope;
 use crate::codebook::{Codebook, Tally, magnitude, safe_magnitude, vanishing};
 use crate::distance::{Distance, Layers, Profile, Term, formula};
 use crate::scalar::compiled;
@@ -24,6 +25,8 @@ pub(crate) struct Scan<T: Scalar> {
     /// Products turned into scores where less is better.
     negated: Aligned<T>,
     ruler: Ruler,
+    /// Under time warping it does all the work.
+    envelope: Option<Envelope>,
 }
 
 /// A unit may be better than one with score s if its own is at most `s · factor + offset`.
@@ -60,6 +63,10 @@ impl<T: Scalar> Scan<T> {
             negated: norms.clone(),
             norms,
             ruler: Ruler::reserved(codebook.stride(), codebook.features()),
+            envelope: profile
+                .band
+                .map(|band| Envelope::new(codebook, band))
+                .transpose()?,
         })
     }
 
@@ -106,6 +113,9 @@ impl<T: Scalar> Scan<T> {
         stimulus: &[T],
         want: Want,
     ) -> Result<Ranking> {
+        if let Some(envelope) = &mut self.envelope {
+            return envelope.rank(codebook, stimulus, want).checked(want);
+        }
         self.ruler.candidates.clear();
         if let Some(slack) = self.slack(codebook, stimulus) {
             let scores = if self.term == Some(Term::Product) {
@@ -137,6 +147,9 @@ impl<T: Scalar> Scan<T> {
         stimulus: &[T],
         out: &mut Vec<f64>,
     ) {
+        if let Some(envelope) = &mut self.envelope {
+            return envelope.distances(codebook, out);
+        }
         let trusted = (T::min_positive_value() / T::epsilon()).as_f64()..f64::INFINITY;
         let term = self.term.filter(|_| !self.of_directions);
         self.ruler.aim(stimulus);

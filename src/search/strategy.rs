@@ -10,6 +10,8 @@
 //! | Projection without axes | A large one |
 //! | Units in lanes | Few rows, or units too close together for 16 bits |
 //!
+//! Time warping needs none: the scan prunes by an envelope.
+//!
 //! Each counts its work as it goes, so a trial on a few rows gives its price without a clock.
 
 use std::sync::Arc;

@@ -138,3 +138,26 @@ fn a_supervised_model_ignores_the_classes_of_a_new_file() {
         assert_eq!(labels, ["predicted_grade", "1", "2"]);
     }
 }
+
+#[test]
+#[ignore = "builds the example"]
+fn shifted_series_are_warped_and_not_scaled() {
+    let folder = Folder::new();
+    let text = "a,b,c,d,e / 0,4,0,0,0 / 0,0,0,4,0 / 0,-4,0,0,0 / 0,0,0,-4,0";
+    map(
+        &folder,
+        text,
+        "--distance dtw:2 --rows 1 --cols 2 --width 0.5,0.01",
+    );
+    let done = map(&folder, "a,b,c,d,e / 0,0,5,0,0", "--model @model.json");
+    assert!(
+        done.output.contains("quantization error: 1\n"),
+        "{}",
+        done.output
+    );
+    assert!(
+        run(&folder, "@a.csv --distance dtw:-1")
+            .warnings
+            .contains("dtw:BAND")
+    );
+}

@@ -37,6 +37,8 @@ fn results(data: &dyn Chunks<f64>) -> topomap::Result<Vec<f64>> {
     ] {
         numbers.extend(Som::new().start(start).epochs(4).fit(data)?.weights());
     }
+    let warped = Som::new().size(3, 4).distance(TimeWarping::new(2));
+    numbers.extend(warped.epochs(3).fit(data)?.weights());
     Ok(numbers)
 }
 

@@ -172,6 +172,7 @@ enum DistanceRecord {
     Manhattan,
     Chebyshev,
     Layers(#[serde(deserialize_with = "bounded::columns")] Vec<LayerRecord>),
+    TimeWarping { band: u64 },
 }
 
 impl DistanceRecord {
@@ -186,6 +187,9 @@ impl DistanceRecord {
             Form::Manhattan => Self::Manhattan,
             Form::Chebyshev => Self::Chebyshev,
             Form::Layers(layers) => Self::Layers(layers::records(layers)),
+            Form::TimeWarping(warping) => Self::TimeWarping {
+                band: warping.band() as u64,
+            },
             Form::Custom => return Err(Error::unsupported("saving a custom distance", CUSTOM)),
         })
     }
@@ -201,6 +205,10 @@ impl DistanceRecord {
             Self::Manhattan => Arc::new(distance::Manhattan),
             Self::Chebyshev => Arc::new(distance::Chebyshev),
             Self::Layers(records) => Arc::new(layers::build(records)?),
+            // A band beyond the length of the series sets no limit.
+            Self::TimeWarping { band } => Arc::new(distance::TimeWarping::new(
+                usize::try_from(*band).unwrap_or(usize::MAX),
+            )),
         })
     }
 }

@@ -4,6 +4,7 @@ mod axes;
 pub(super) mod balls;
 pub(super) mod boxes;
 mod curve;
+pub(super) mod envelope;
 mod groups;
 pub(super) mod projection;
 mod survivors;

@@ -1,5 +1,6 @@
 //! The batch loop.
 
+mod aligned;
 mod builder;
 mod nudges;
 mod smoothing;

@@ -2,8 +2,9 @@
 
 use ndarray::{Array1, ArrayView2, ArrayViewMut2, Axis};
 
+use super::aligned;
 use super::sums::{UnitSums, centre_of};
-use crate::codebook::Codebook;
+use crate::codebook::{Codebook, copy_across};
 use crate::distance::formula;
 use crate::kernel::Kernel;
 use crate::neighbourhood::convolution::{Convolution, GROUP};
@@ -23,6 +24,19 @@ pub(super) fn next_codebook<T: Scalar>(
 ) -> Result<Codebook<T>> {
     let mut codebook = map.codebook().try_clone()?;
     let smoother = Smoother::new(&*map.lattice, kernel, width, codebook.level())?;
+    if let Some(band) = map.distance.form().profile().band {
+        let mut weights = check::matrix("the codebook", map.units(), map.features(), 0.0)?;
+        copy_across(codebook.view(), weights.view_mut());
+        aligned::smooth(
+            &smoother,
+            band,
+            sums.importance(),
+            [sums.sums(), sums.counts()],
+            &mut weights,
+        )?;
+        codebook.edit(None, |by_feature| copy_across(weights.t(), by_feature));
+        return Ok(codebook);
+    }
     let sums = Scaled::new(sums);
     codebook.edit(None, |by_feature| match &smoother.convolution {
         Some(convolution) => by_axis(convolution, &sums, by_feature),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::{f64x8, prelude::*};
 use ndarray::{ArrayView1, ArrayView2, Axis};
 
+use super::aligned;
 use crate::chunks::{self, Chunk, Chunks, Reduction};
 use crate::codebook::magnitude;
 use crate::distance::{Centre, formula};
@@ -56,6 +57,7 @@ fn check_totals(mut totals: impl Iterator<Item = f64>) -> Result<()> {
 
 impl UnitSums {
     /// The sums of `data` under the winners of `map`. Under the cosine, directions are summed.
+    /// Under time warping, each value is added to every weight that it is matched to.
     ///
     /// # Errors
     /// As [`Map::matches`]; if the map's distance has no [centre](crate::distance::Distance::centre);
@@ -193,6 +195,13 @@ impl UnitSums {
             Some(importance) => Chunk::new(chunk.rows().reborrow()).with_importance(importance)?,
             None => chunk.whole().expect("a chunk is in memory"),
         };
+        if let Some(band) = map.distance.form().profile().band {
+            // Every weight has a count of its own from the first row on.
+            self.allow_gaps(&[])?;
+            let (hits, sums) = self.totals[1..].split_at_mut(self.units);
+            let totals = [hits, sums, &mut self.present[..]];
+            return aligned::add_rows(map.codebook(), band, chunk, rankings, totals);
+        }
         let features = self.features;
         let jobs = parallel::threads().min(chunk.rows().len().div_ceil(VALUES_PER_JOB));
         let share = self.units.div_ceil(jobs.max(1));

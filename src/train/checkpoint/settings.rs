@@ -48,6 +48,13 @@ impl Settings {
                 .map(|feature| (pace * feature as f64).fract() + 0.5)
                 .collect::<Vec<f64>>()
         };
+        // No probe tells one wide band from the next.
+        let band = map
+            .distance
+            .form()
+            .profile()
+            .band_within(features)
+            .map(|band| (band + 1) as f64);
         Self([
             f64::from(rate.is_some()),
             size_of::<T>() as f64,
@@ -59,7 +66,9 @@ impl Settings {
                 .step_by(units.div_ceil(61))
                 .chain([units - 1])
                 .map(|unit| map.lattice.distance(0, unit))),
-            mix([map.distance.between(&wave(0.618), &wave(0.293))]),
+            mix([map.distance.between(&wave(0.618), &wave(0.293))]
+                .into_iter()
+                .chain(band)),
             along(width),
             mix([kernel.radius(2.0)]
                 .into_iter()

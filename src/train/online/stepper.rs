@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::stimuli::Stimuli;
-use crate::codebook::{Moves, Plan};
+use crate::codebook::{AlignedSteps, Moves, Plan};
 use crate::kernel::Kernel;
 use crate::neighbourhood::Neighbourhoods;
 use crate::rule::{MapView, Step, UpdateRule, Workspace};
@@ -113,6 +113,8 @@ fn take_moves<T: Scalar>(plan: &mut Plan<T>, step: &mut Step<'_>, map: &Map<T>) 
 #[derive(Debug, Clone)]
 pub(super) struct Stepper<T: Scalar> {
     scan: Scan<T>,
+    /// Under time warping.
+    aligned: Option<AlignedSteps>,
     pub planner: Planner<T>,
 }
 
@@ -124,8 +126,13 @@ impl<T: Scalar> Stepper<T> {
             neighbourhoods: Neighbourhoods::default(),
             moves: Moves::new(stride)?,
         };
+        let profile = map.distance.form().profile();
         Ok(Self {
-            scan: Scan::new(map.codebook(), map.distance.form().profile())?,
+            scan: Scan::new(map.codebook(), profile)?,
+            aligned: profile
+                .band
+                .map(|band| AlignedSteps::new(map.codebook(), band))
+                .transpose()?,
             planner: Planner {
                 workspace,
                 plan: Plan::new(stride)?,
@@ -192,7 +199,11 @@ impl<T: Scalar> Stepper<T> {
         importance: f64,
         want: Want,
     ) -> Result<Ranking> {
-        let Self { scan, planner } = self;
+        let Self {
+            scan,
+            planner,
+            aligned,
+        } = self;
         let ranking = scan.rank(map.codebook(), &*map.distance, stimulus, want)?;
         let contest = Contest {
             stimulus,
@@ -202,6 +213,9 @@ impl<T: Scalar> Stepper<T> {
         planner.ask(learner, map, contest, &mut |out| {
             scan.distances(map.codebook(), &*map.distance, stimulus, out)
         })?;
+        if aligned.is_some() {
+            AlignedSteps::check(&planner.plan)?;
+        }
         planner
             .plan
             .check(map.codebook_mut(), stimulus, scan.products(), learner.done)?;
@@ -216,6 +230,9 @@ impl<T: Scalar> Stepper<T> {
         next: Option<&[T]>,
     ) {
         learner.done += 1;
+        if let Some(aligned) = &mut self.aligned {
+            return aligned.apply(map.codebook_mut(), &self.planner.plan, stimulus);
+        }
         map.codebook_mut().update(
             &self.planner.plan,
             stimulus,
