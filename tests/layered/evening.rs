@@ -1,10 +1,12 @@
 //! The layers' factors, and the layers that are refused.
 
-use topomap::chunks::Chunk;
+use std::sync::{Barrier, Mutex};
+
+use topomap::chunks::{Chunk, Reduction};
 use topomap::data::Table;
 use topomap::distance::LayerDistance::{self, SumOfSquares, Tanimoto};
 use topomap::distance::{Layer, Layers};
-use topomap::ndarray::{Array2, Axis, array, s};
+use topomap::ndarray::{Array2, ArrayView2, Axis, array, s};
 use topomap::prelude::*;
 use topomap::{Error, Result};
 
@@ -77,6 +79,70 @@ fn a_long_table_gives_nearly_that_in_any_chunks_and_no_rare_value_is_missed() {
     rows.slice_mut(s![.., 3..]).fill(0.0);
     rows[[1299, 4]] = 1.0;
     assert!(ratio(Tanimoto, &rows) > 0.0);
+}
+
+/// One of two threads that stand for the processes of a distributed job.
+struct Rank<'a> {
+    index: usize,
+    rows: ArrayView2<'a, f64>,
+    post: &'a (Barrier, Mutex<[Vec<f64>; 2]>),
+}
+
+impl Rank<'_> {
+    fn exchange(&self, own: &[f64]) -> [Vec<f64>; 2] {
+        let (barrier, slots) = self.post;
+        slots.lock().unwrap()[self.index] = own.to_vec();
+        barrier.wait();
+        let both = slots.lock().unwrap().clone();
+        barrier.wait();
+        both
+    }
+}
+
+impl Chunks<f64> for Rank<'_> {
+    fn features(&self) -> usize {
+        self.rows.ncols()
+    }
+
+    fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, f64>) -> Result<()>) -> Result<()> {
+        visit(Chunk::new(self.rows))
+    }
+
+    fn reduce(&self, local: Result<()>, totals: &mut [f64], reduction: Reduction) -> Result<()> {
+        let [first, second] = self.exchange(totals);
+        for (total, (a, b)) in totals.iter_mut().zip(first.into_iter().zip(second)) {
+            *total = if reduction == Reduction::Sum {
+                a + b
+            } else {
+                a.max(b)
+            };
+        }
+        local
+    }
+
+    fn rows_before(&self, own: usize) -> Result<usize> {
+        Ok(self.index * self.exchange(&[own as f64])[0][0] as usize)
+    }
+}
+
+#[test]
+fn processes_get_the_factors_of_the_whole_table() {
+    let mut rows: Array2<f64> = init::uniform(1300, 6, 0.0..1.0, 5).unwrap();
+    rows.slice_mut(s![..;9, 3..]).fill(GAP);
+    rows.slice_mut(s![..;4, 2..4]).fill(GAP);
+    let distance = LayerDistance::Euclidean;
+    let post = &(Barrier::new(2), Mutex::default());
+    let [first, second] = std::thread::scope(|scope| {
+        let shares = [
+            (0, rows.slice(s![..401, ..])),
+            (1, rows.slice(s![401.., ..])),
+        ];
+        let start =
+            |(index, rows)| scope.spawn(move || ratio(distance, Rank { index, rows, post }));
+        shares.map(start).map(|thread| thread.join().unwrap())
+    });
+    assert_eq!(first, second);
+    assert_near(first, ratio(distance, &rows), 1e-10);
 }
 
 #[test]

@@ -135,6 +135,31 @@ fn analyses_see_one_layer_of_squares_as_euclidean() {
 }
 
 #[test]
+fn a_checkpoint_resumes_under_the_same_layers_alone() {
+    let mut rows = arr2(&ROWS);
+    rows[[1, 2]] = GAP;
+    rows.slice_mut(s![6, 5..]).fill(GAP);
+    let trainer = |distances| {
+        let builder = BatchTrainer::builder(Grid::sheet(2, 3).unwrap()).epochs(4);
+        builder
+            .distance(layers(distances, &rows))
+            .build(arr2(&START))
+            .unwrap()
+    };
+    let mut unbroken = trainer([SumOfSquares; 3]);
+    unbroken.run_epochs(&rows, 2).unwrap();
+    let mut resumed = trainer([SumOfSquares; 3]);
+    resumed.restore(&unbroken.checkpoint()).unwrap();
+    assert_refused(
+        trainer(MIXED_DISTANCES).restore(&unbroken.checkpoint()),
+        "distance",
+    );
+    unbroken.run(&rows).unwrap();
+    resumed.run(&rows).unwrap();
+    assert_eq!(resumed.map().weights(), unbroken.map().weights());
+}
+
+#[test]
 fn a_row_is_no_outlier_for_lacking_the_layer_in_small_units() {
     let units = array![[0.0, 0.0], [1.0, 1000.0]];
     let layers = Layers::fit([Layer::new("a", [0]), Layer::new("b", [1])], &units).unwrap();
