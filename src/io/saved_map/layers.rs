@@ -16,7 +16,7 @@ impl<T: Scalar> SavedMap<T> {
     /// them is also a label column, of the category with the greatest weight, or `true` or `false`.
     ///
     /// ```
-    /// use topomap::data::{Encoder, Scaler, Scaling, Table};
+    /// use topomap::data::{Encoder, Table};
     /// use topomap::distance::{Layer, Layers};
     /// use topomap::io::SavedMap;
     /// use topomap::ndarray::array;
