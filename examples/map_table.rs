@@ -14,6 +14,7 @@ use flags::Flags;
 use topomap::Error;
 use topomap::data::{Encoder, LabelColumn, LabelKind, Scaler, Scaling, Table, likely_identifiers};
 use topomap::io::{self, FileError, Reader, SavedMap};
+use topomap::plot::Explorer;
 use topomap::prelude::*;
 use topomap::train::observe_fn;
 
@@ -78,11 +79,18 @@ fn run(flags: &Flags) -> Outcome {
     io::write_table(out.path("codebook.csv")?, &model.codebook()?)?;
     model.save(out.path("model.json")?)?;
     pictures::draw(&model, &data, out)?;
+    save_page(Explorer::new(&model).rows(&table), flags)?;
     if flags.model.is_some() {
         pictures::draw_predictions(&model, out)?;
     }
     println!("output: {}", out.out.display());
     Ok(())
+}
+
+fn save_page(explorer: Explorer, flags: &Flags) -> Outcome {
+    let title = flags.data.file_name().unwrap_or_default().to_string_lossy();
+    let explorer = explorer.title(title).include_rows(flags.page_rows);
+    Ok(explorer.save(flags.common.path("map.html")?)?)
 }
 
 fn train(flags: &Flags) -> Outcome<(Table, SavedMap)> {

@@ -20,6 +20,9 @@ pub struct Flags {
     /// Map DATA with this saved model instead of training one, and predict its labels
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,
+    /// Put the rows in map.html, where whoever gets the file can read them
+    #[arg(long)]
+    pub page_rows: bool,
     /// Threads to use [default: all cores]
     #[arg(long)]
     pub threads: Option<NonZeroUsize>,

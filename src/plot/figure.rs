@@ -126,13 +126,7 @@ impl Figure {
                 "figures are SVG; convert the file afterwards",
             ));
         }
-        let svg = self.to_svg()?;
-        crate::atomic::write(path, |out| out.write_all(svg.as_bytes())).map_err(|error| {
-            Error::external(std::io::Error::new(
-                error.kind(),
-                format!("cannot write {}: {error}", path.display()),
-            ))
-        })
+        write_text(path, &self.to_svg()?)
     }
 
     /// Shows the figure in an [evcxr](https://github.com/evcxr/evcxr) notebook, which calls this on
@@ -172,4 +166,14 @@ impl Chart {
     pub fn evcxr_display(&self) {
         Figure::new([self.clone()]).evcxr_display();
     }
+}
+
+#[inline]
+pub(super) fn write_text(path: &Path, text: &str) -> Result<()> {
+    crate::atomic::write(path, |out| out.write_all(text.as_bytes())).map_err(|error| {
+        Error::external(std::io::Error::new(
+            error.kind(),
+            format!("cannot write {}: {error}", path.display()),
+        ))
+    })
 }

@@ -2,7 +2,7 @@
 //!
 //! The functions of this module are ready-made pictures of a map. For anything else, a
 //! [`Chart`] draws any number of [`Series`] on one pair of axes, and a [`Figure`] sets charts side
-//! by side.
+//! by side. With the `serde` feature, an `Explorer` makes an interactive page of a saved model.
 //!
 //! ```
 //! use topomap::ndarray::array;
@@ -30,6 +30,8 @@ mod canvas;
 mod chart;
 mod clip;
 mod color;
+#[cfg(feature = "serde")]
+mod explorer;
 mod figure;
 mod key;
 mod marks;
@@ -41,6 +43,8 @@ mod units;
 
 pub use chart::Chart;
 pub use color::{Color, ColorScale};
+#[cfg(feature = "serde")]
+pub use explorer::Explorer;
 pub use figure::Figure;
 pub use ready::{
     clusters, component_planes, hits, labels, mesh, outliers, training_curve, u_matrix, unit_means,

@@ -143,7 +143,7 @@ impl Series {
     }
 }
 
-fn cell_corners(raster: Raster) -> Vec<Point> {
+pub(super) fn cell_corners(raster: Raster) -> Vec<Point> {
     if !raster.hexagonal {
         return vec![(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)];
     }
@@ -159,7 +159,7 @@ fn cell_corners(raster: Raster) -> Vec<Point> {
 }
 
 /// Each unit's position, with layers set side by side.
-fn places(lattice: &dyn Lattice) -> Result<Vec<Point>> {
+pub(super) fn places(lattice: &dyn Lattice) -> Result<Vec<Point>> {
     let positions: Option<Vec<_>> = (0..lattice.units())
         .map(|unit| lattice.position(unit))
         .collect();

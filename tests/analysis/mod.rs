@@ -3,6 +3,8 @@
 #[cfg(feature = "plot")]
 mod charts;
 mod clusters;
+#[cfg(all(feature = "plot", feature = "serde"))]
+mod explorer;
 mod own_lattices;
 #[cfg(feature = "plot")]
 mod pictures;

@@ -230,6 +230,15 @@ impl<T: Scalar> SavedMap<T> {
         }
     }
 
+    /// `None` unless the units have classes under this name.
+    #[cfg(feature = "plot")]
+    pub(crate) fn votes(&self, name: &str) -> Option<&crate::analysis::votes::Votes<String>> {
+        match self.label(name)? {
+            UnitLabels::Classes(votes) => Some(votes),
+            UnitLabels::Means(_) => None,
+        }
+    }
+
     fn label(&self, name: &str) -> Option<&UnitLabels> {
         let names = self.labels.iter().map(|(name, _)| name.as_str());
         find_name(names, name).map(|index| &self.labels[index].1)
