@@ -9,7 +9,9 @@ use crate::numeric;
 
 const PIVOTS: usize = 128;
 const NEAR_NODES: usize = 24;
-const ROUNDS: usize = 60;
+/// Bends straighten slowly, so a small tree gets as many rounds as this many moves of nodes allow.
+const MOVES: usize = 60_000;
+const ROUNDS: (usize, usize) = (60, 1000);
 /// The shortest and the longest edge on the page, in median edges.
 const EDGE_RANGE: (f64, f64) = (0.5, 3.0);
 
@@ -40,8 +42,11 @@ pub(super) fn lay_out(edges: &[(usize, usize)], lengths: &[f64]) -> Vec<Point> {
         links[b].push((a, length));
     }
     let mut places = fan(&links);
+    if edges.is_empty() {
+        return places;
+    }
     let springs = springs(&links);
-    for _ in 0..if edges.is_empty() { 0 } else { ROUNDS } {
+    for _ in 0..(MOVES / places.len()).clamp(ROUNDS.0, ROUNDS.1) {
         for (node, springs) in springs.iter().enumerate() {
             places[node] = relaxed(places[node], springs, &places);
         }
