@@ -1,5 +1,7 @@
 //! From a table in a file to a map that you can read, save and apply to new rows.
 
+#[path = "map_table/clusters.rs"]
+mod clusters;
 mod common;
 #[path = "map_table/flags.rs"]
 mod flags;
@@ -12,7 +14,7 @@ use std::process::ExitCode;
 use common::Outcome;
 use flags::Flags;
 use topomap::Error;
-use topomap::data::{Encoder, LabelColumn, LabelKind, Scaler, Scaling, Table, likely_identifiers};
+use topomap::data::{Encoder, LabelColumn, LabelKind, Table, likely_identifiers};
 use topomap::io::{self, FileError, Reader, SavedMap};
 use topomap::plot::Explorer;
 use topomap::prelude::*;
@@ -36,7 +38,7 @@ fn main() -> ExitCode {
                 "{}: data row {} is zero{}, so it has no direction for the cosine",
                 flags.data.display(),
                 row + 1,
-                match flags.model.is_none() && flags.training.scaling() == Scaling::None {
+                match flags.model.is_none() && flags.training.is_unscaled() {
                     true => "",
                     false => " once it is scaled",
                 }
@@ -72,11 +74,13 @@ fn run(flags: &Flags) -> Outcome {
         }
     };
     let data = model.prepare_table(&table)?;
+    let model = flags.clustering.add_to(model, &data)?;
     report(&model, &table, &data, flags.model.is_none())?;
 
     let out = &flags.common;
     model.write_winners(out.path("winners.csv")?, &table, &predictions)?;
     io::write_table(out.path("codebook.csv")?, &model.codebook()?)?;
+    clusters::write_medians(&model, &table, out)?;
     model.save(out.path("model.json")?)?;
     pictures::draw(&model, &data, out)?;
     save_page(Explorer::new(&model).rows(&table), flags)?;
@@ -144,7 +148,12 @@ fn train(flags: &Flags) -> Outcome<(Table, SavedMap)> {
             Ok(Control::Continue)
         },
     );
-    let scaler = Scaler::fit(training.scaling(), &features)?;
+    let scaler = training.scaler(&features)?;
+    if scaler.cofactors().is_some() && !encoder.encoded().is_empty() {
+        eprintln!(
+            "warning: asinh:C divides the 0 and 1 of encoded columns by C too, which may leave them no say"
+        );
+    }
     let som = training.som().seed(flags.common.seed);
     let mut kinds = Vec::new();
     for (columns, kind) in [

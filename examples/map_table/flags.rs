@@ -4,12 +4,13 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::{Args, Parser, ValueEnum};
-use topomap::data::Scaling;
+use clap::{Args, Parser};
+use topomap::data::{Scaler, Scaling, Table};
 use topomap::distance::{Form, Layer, LayerDistance};
 use topomap::io::{Reader, Supervision};
 use topomap::prelude::*;
 
+use crate::clusters::Clustering;
 use crate::common::{Common, Outcome};
 
 /// Trains a map on a table, and writes the codebook, the winners, the model and pictures
@@ -30,6 +31,8 @@ pub struct Flags {
     pub common: Common,
     #[command(flatten, next_help_heading = "Training")]
     pub training: Training,
+    #[command(flatten, next_help_heading = "Clusters")]
+    pub clustering: Clustering,
     #[command(
         flatten,
         next_help_heading = "Reading (found from the file unless set)"
@@ -61,7 +64,7 @@ pub struct Training {
     #[arg(long, value_name = "FIRST,LAST", value_parser = parse_width, allow_hyphen_values = true)]
     width: Option<Geometric>,
     /// How to put the columns on one footing [default: zscore; none under cosine and dtw]
-    #[arg(long, value_enum)]
+    #[arg(long, value_name = "none|zscore|range|robust|asinh:C", value_parser = parse_scale)]
     scale: Option<Scale>,
     /// What picks the winner: euclidean, manhattan, cosine, chebyshev, or dtw:BAND for series
     /// whose events may be BAND columns early or late [default: euclidean]
@@ -81,11 +84,11 @@ pub struct Training {
     pub quantity: Vec<String>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Scale {
-    None,
-    Zscore,
-    Range,
+    Fitted(Scaling),
+    /// With this cofactor.
+    Arcsinh(f64),
 }
 
 #[derive(Args)]
@@ -148,12 +151,19 @@ impl Training {
         self.distance.clone().unwrap_or(Arc::new(Euclidean))
     }
 
-    pub fn scaling(&self) -> Scaling {
-        match self.scale {
-            None => Scaling::default_for(&*self.distance()),
-            Some(Scale::None) => Scaling::None,
-            Some(Scale::Zscore) => Scaling::ZScore,
-            Some(Scale::Range) => Scaling::Range,
+    fn scale(&self) -> Scale {
+        let default = || Scale::Fitted(Scaling::default_for(&*self.distance()));
+        self.scale.unwrap_or_else(default)
+    }
+
+    pub fn is_unscaled(&self) -> bool {
+        self.scale() == Scale::Fitted(Scaling::None)
+    }
+
+    pub fn scaler(&self, features: &Table) -> topomap::Result<Scaler> {
+        match self.scale() {
+            Scale::Fitted(scaling) => Scaler::fit(scaling, features),
+            Scale::Arcsinh(cofactor) => Scaler::arcsinh([cofactor], features),
         }
     }
 
@@ -201,6 +211,21 @@ fn parse_distance(text: &str) -> Result<Arc<dyn Distance>, &'static str> {
             )?))
         }
     })
+}
+
+fn parse_scale(text: &str) -> Result<Scale, &'static str> {
+    match text {
+        "none" => Ok(Scale::Fitted(Scaling::None)),
+        "zscore" => Ok(Scale::Fitted(Scaling::ZScore)),
+        "range" => Ok(Scale::Fitted(Scaling::Range)),
+        "robust" => Ok(Scale::Fitted(Scaling::Robust)),
+        _ if text.starts_with("asinh") => (text.strip_prefix("asinh:"))
+            .and_then(|cofactor| cofactor.trim().parse().ok())
+            .filter(|&cofactor: &f64| cofactor > 0.0 && cofactor.is_finite())
+            .map(Scale::Arcsinh)
+            .ok_or("expected a cofactor above zero, such as asinh:150 for fluorescence or asinh:5 for mass cytometry"),
+        _ => Err("expected none, zscore, range, robust or asinh:C"),
+    }
 }
 
 fn parse_width(text: &str) -> Result<Geometric, &'static str> {

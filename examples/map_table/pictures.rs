@@ -6,6 +6,7 @@ use topomap::io::SavedMap;
 use topomap::ndarray::s;
 use topomap::plot::{self, Chart};
 
+use crate::clusters;
 use crate::common::{Common, Outcome};
 
 /// More than these are too many to look at.
@@ -31,13 +32,18 @@ pub fn draw(model: &SavedMap, data: &Table, out: &Common) -> Outcome {
             chart.save(out.path(&format!("labels_{number}.svg"))?)?;
         }
     }
+    clusters::draw(model, &hits, out)?;
     let heights = analysis::u_matrix(map)?;
     let units = heights.iter().zip(hits).enumerate();
-    out.csv(
-        "units.csv",
-        "unit,u_matrix,hits",
-        units.map(|(unit, (height, hits))| format!("{unit},{height},{hits}")),
-    )
+    let lines = units.map(|(unit, (height, hits))| format!("{unit},{height},{hits}"));
+    match model.clusters() {
+        Some(clusters) => {
+            let lines = lines.zip(clusters.of_units());
+            let lines = lines.map(|(line, cluster)| format!("{line},{cluster}"));
+            out.csv("units.csv", "unit,u_matrix,hits,cluster", lines)
+        }
+        None => out.csv("units.csv", "unit,u_matrix,hits", lines),
+    }
 }
 
 /// The labels that the units have from the training rows.

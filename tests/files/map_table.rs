@@ -105,6 +105,36 @@ fn the_cosine_leaves_rows_unscaled_and_a_refusal_starts_with_its_place() {
 }
 
 #[test]
+#[ignore = "builds the example"]
+fn a_model_keeps_its_clusters_until_others_are_asked_for() {
+    let folder = Folder::new();
+    let flags = "--scale asinh:5 --rows 1 --cols 4 --width 1,0.1 --clusters 2 --linkage average";
+    map(&folder, "glow / 1 / 2 / 4 / 9000 / 30000", flags);
+    let clusters = written(&folder, "winners.csv", 3);
+    assert!(clusters[0] == "cluster" && clusters[1] == clusters[3] && clusters[3] != clusters[4]);
+    let mut medians = written(&folder, "medians.csv", 1);
+    medians.sort();
+    assert_eq!(medians, ["2,19500", "3,2", "rows,glow"]);
+    assert_eq!(written(&folder, "units.csv", 3)[0], "cluster");
+    assert!(folder.path("clusters.svg").exists() && folder.path("spanning_tree.svg").exists());
+
+    map(&folder, "glow / 20000", "--model @model.json");
+    assert_eq!(written(&folder, "winners.csv", 3)[1], clusters[4]);
+    let done = run(&folder, "@a.csv --model @model.json --clusters 2");
+    assert!(done.has_failed && done.warnings.contains("units with rows are only 1"));
+    let done = map(
+        &folder,
+        "glow / 1 / 20000",
+        "--model @model.json --clusters 1",
+    );
+    assert!(done.warnings.contains("replaces"));
+    assert_eq!(written(&folder, "winners.csv", 3), ["cluster", "0", "0"]);
+    for flags in ["--scale asinh", "--scale asinh:0", "--linkage ward"] {
+        assert!(run(&folder, &format!("@a.csv {flags}")).has_failed);
+    }
+}
+
+#[test]
 #[ignore = "needs TOPOMAP_DATA"]
 fn held_out_digits_get_their_class() {
     let folder = Folder::new();
