@@ -7,6 +7,7 @@ mod common;
 mod defaults;
 #[cfg(all(feature = "io", feature = "serde"))]
 mod files;
+mod groups;
 mod information;
 mod layered;
 mod models;

@@ -12,7 +12,7 @@ mod pictures;
 mod public_data;
 mod rows;
 #[cfg(feature = "plot")]
-mod svg;
+pub mod svg;
 mod trustworthiness;
 mod u_matrix;
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use topomap::analysis::{self, Classifier, KMeans, Ward};
+use topomap::analysis::{self, AverageLinkage, Classifier, KMeans, Ward};
 use topomap::data::{Scaler, Scaling, Table};
 use topomap::io::{Reader, read_table};
 use topomap::metric::Trustworthiness;
@@ -27,6 +27,7 @@ fn clustering_the_codebook_recovers_hepta() -> topomap::Result<()> {
         for clusters in [
             KMeans::new(7).seed(seed).cluster(&map)?,
             KMeans::new(7).seed(seed).hits(&hits).cluster(&map)?,
+            AverageLinkage::new(7).hits(&hits).cluster(&map)?,
             Ward::new(7).cluster(&map)?,
             Ward::new(7).hits(&hits).cluster(&map)?,
             Ward::new(7).connected(true).cluster(&map)?,

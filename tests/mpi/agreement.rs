@@ -13,7 +13,12 @@ use crate::rows::table;
 /// Every number that the calls which cover all ranks give.
 fn results(data: &dyn Chunks<f64>) -> topomap::Result<Vec<f64>> {
     let mut numbers = Vec::new();
-    for scaling in [Scaling::None, Scaling::Range, Scaling::ZScore] {
+    for scaling in [
+        Scaling::None,
+        Scaling::Range,
+        Scaling::ZScore,
+        Scaling::Robust,
+    ] {
         let scaler = Scaler::fit(scaling, data)?;
         numbers.extend(scaler.offsets().iter().chain(scaler.spreads()));
         numbers.extend(init::random_rows(9, scaler.scale_chunks(data), 1)?);
@@ -30,6 +35,9 @@ fn results(data: &dyn Chunks<f64>) -> topomap::Result<Vec<f64>> {
     numbers.extend(UnitSums::new(trainer.map(), data)?.importance());
     let hits = topomap::analysis::hits(trainer.map(), data)?;
     numbers.extend(hits.into_iter().map(|hits| hits as f64));
+    let clusters = topomap::analysis::AverageLinkage::new(3).cluster(trainer.map())?;
+    let medians = clusters.medians(&clusters.of_rows(trainer.map(), data)?, data)?;
+    numbers.extend(medians.iter().filter(|median| !median.is_nan()));
     for start in [
         Start::PrincipalComponents,
         Start::RandomRows,
