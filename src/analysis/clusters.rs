@@ -137,6 +137,18 @@ impl Clusters {
     /// they did in the clustering. It falls to 0 as clusters shrink to single units, so compare
     /// only counts well below the number of units.
     ///
+    /// ```
+    /// use topomap::analysis::Ward;
+    /// use topomap::ndarray::array;
+    /// use topomap::prelude::*;
+    ///
+    /// let weights = array![[0.0], [1.0], [10.0], [11.0], [20.0], [21.0]];
+    /// let map = Map::new(Grid::chain(6)?, Euclidean, weights)?;
+    /// let index = |count| Ward::new(count).cluster(&map)?.davies_bouldin(&map);
+    /// assert!(index(3)? < index(2)?);
+    /// # Ok::<(), topomap::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If there is one cluster, two share a centre, or `map` has another number of units.
     pub fn davies_bouldin<T: Scalar>(&self, map: &Map<T>) -> Result<f64> {

@@ -140,7 +140,8 @@ impl Scaler {
     ///
     /// Give one cofactor for all columns, or one for each. In cytometry 150 is usual for
     /// fluorescence and 5 for mass; a wrong one is worse than none. `data` gives the number and the
-    /// names of the columns, and is not read.
+    /// names of the columns, and is not read. Encoded columns of 0 and 1 are scaled like any other,
+    /// so give them a cofactor near 1.
     ///
     /// ```
     /// use topomap::data::Scaler;

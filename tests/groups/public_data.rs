@@ -67,6 +67,7 @@ fn advice_on_clusters() -> topomap::Result<()> {
     let penguins = Reader::new().label("species").label("year");
     let penguins = z_scores(penguins.table(data_file("csv/penguins.csv"))?)?;
     let iris = z_scores(read("csv/iris.csv", "Species")?)?;
+    let wine = z_scores(read("csv/wine.csv", "Class")?)?;
     let atom = read_table(data_file("fcps/Atom.lrn"))?;
     let classes = Reader::new().esom_classes(data_file("fcps/Atom.cls"), &atom)?;
     let atom = atom.with_labels("class", classes.iter().map(|class| format!("{class:?}")))?;
@@ -95,6 +96,8 @@ fn advice_on_clusters() -> topomap::Result<()> {
         let all = scores(name, data, Som::new(), count)?;
         assert!(all.iter().all(|&other| other < all[1] + 0.01));
     }
+    let alike = scores("wine", wine, Som::new(), 3)?;
+    assert!(alike.iter().all(|&score| score > 0.9));
     assert!(
         scores("Atom", atom, Som::new(), 2)?
             .iter()
