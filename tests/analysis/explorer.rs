@@ -4,7 +4,8 @@ use serde_json::Value;
 use topomap::Error;
 use topomap::analysis::{self, SpanningTree};
 use topomap::data::{Encoder, Table};
-use topomap::io::SavedMap;
+use topomap::distance::{Layer, Layers};
+use topomap::io::{SavedMap, Supervision};
 use topomap::ndarray::{Array2, array};
 use topomap::plot::Explorer;
 use topomap::prelude::*;
@@ -181,6 +182,50 @@ fn a_sample_is_spread_out_and_always_the_same() {
     for total in ["hits", "labels", "features", "rowCount"] {
         assert_eq!(some[total], all[total]);
     }
+}
+
+#[test]
+fn features_know_their_layers() {
+    let table = Table::new(array![[0.0, 1.0, 5.0], [2.0, 3.0, 4.0]]).unwrap();
+    let layers = [Layer::new("ends", [0, 2]), Layer::new("middle", [1])];
+    let layers = Layers::fit(layers, &table).unwrap();
+    let map = Map::new(Grid::ring(2).unwrap(), layers, table.values()).unwrap();
+    let data = data_of(&Explorer::new(&SavedMap::new(map, None).unwrap()));
+    for (feature, layer) in ["ends", "middle", "ends"].into_iter().enumerate() {
+        assert_eq!(data["features"][feature]["layer"], layer);
+    }
+}
+
+#[test]
+fn names_that_supervised_the_map_stay_out_too() {
+    let table = people();
+    let som = Som::new().size(6, 8).epochs(3);
+    let model = Supervision::new("person").fit(&som, &table).unwrap();
+    for explorer in [Explorer::new(&model), Explorer::new(&model).rows(&table)] {
+        assert!(!explorer.to_html().unwrap().contains("Secret"));
+    }
+}
+
+#[test]
+fn a_lattice_of_ones_own_is_drawn_at_its_positions() {
+    #[derive(Debug)]
+    struct Parabola;
+    impl Lattice for Parabola {
+        fn units(&self) -> usize {
+            3
+        }
+        fn distance(&self, a: usize, b: usize) -> f64 {
+            a.abs_diff(b) as f64
+        }
+        fn position(&self, unit: usize) -> Option<[f64; 3]> {
+            Some([unit as f64, (unit * unit) as f64, 0.0])
+        }
+    }
+    let map = Map::new(Parabola, Euclidean, &array![[0.0], [1.0], [3.0]]).unwrap();
+    let data = data_of(&Explorer::new(&SavedMap::new(map, None).unwrap()));
+    assert_eq!(unpack(&data["lattice"]["y"]), [0.0, 1.0, 4.0]);
+    let edges = serde_json::json!([[0, 1], [1, 2]]);
+    assert_eq!(data["lattice"]["edges"], edges);
 }
 
 #[test]

@@ -90,6 +90,20 @@ test("without rows a page names none, and ranks by weights and hits", async () =
   });
 });
 
+test("a model's page for new rows has the labels of its training rows", async () => {
+  const trained = mapTable(toCsv(birds()), "--rows 3 --cols 4 --supervise kind");
+  const fresh = birds(12).slice(0, -1).map(({ mass, noise, wing, tail }) => ({ mass, noise, wing, tail }));
+  const run = mapTable(toCsv(fresh), `--model ${trained.folder}/model.json`);
+  assert.doesNotMatch(run.read("map.html"), /Ring-/);
+  await explore(run, async (page) => {
+    await pressOnMap(page, "a");
+    const units = await download(page, "#download-units");
+    for (const { row, col, predicted_kind } of run.csv("winners.csv")) {
+      assert.equal(units[4 * row + Number(col)]["kind (predicted)"], predicted_kind);
+    }
+  });
+});
+
 test("a long table is sampled, says so, and still counts every row", async () => {
   const random = generator(24680);
   const records = Array.from({ length: 120_000 }, (_, row) => ({ level: Math.round(900 * random()), phase: row % 2 }));

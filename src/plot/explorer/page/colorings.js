@@ -2,7 +2,7 @@
 
 import { shareAmong } from "./colors.js";
 import { allUnits, clusters, heights, hits, numbers, page } from "./data.js";
-import { extent } from "./statistics.js";
+import { exceedsRounding, extent } from "./statistics.js";
 
 /**
  * @typedef {object} Scale
@@ -23,8 +23,9 @@ import { extent } from "./statistics.js";
  */
 function rampScale(values, given) {
   const [low, high] = extent(values);
-  const stops = given ?? [low, low / 2 + high / 2, high];
-  return { values, stops, spread: high - low, shares: values.map((value) => shareAmong(value, stops)) };
+  const spread = exceedsRounding(high - low, high) ? high - low : 0;
+  const stops = spread ? (given ?? [low, low / 2 + high / 2, high]) : [low, low, low];
+  return { values, stops, spread, shares: values.map((value) => shareAmong(value, stops)) };
 }
 
 /**

@@ -36,8 +36,17 @@ export function standardDeviation(values, weightOf) {
   const mean = weightedMean(values, weightOf);
   const halves = values.map((value, unit) => (weightOf(unit) > 0 ? Math.abs(value / 2 - mean / 2) : 0));
   const [, widest] = extent(halves);
-  if (!(widest > 0)) return 0;
+  if (!exceedsRounding(widest, mean)) return 0;
   return widest * (2 * Math.sqrt(weightedMean(halves.map((half) => (half / widest) ** 2), weightOf)));
+}
+
+/**
+ * Whether values that lie `spread` apart differ by more than training's rounding.
+ * @param {number} spread
+ * @param {number} value
+ */
+export function exceedsRounding(spread, value) {
+  return spread > 32 * Number.EPSILON * Math.abs(value);
 }
 
 /**
