@@ -104,6 +104,16 @@ test("a model's page for new rows has the labels of its training rows", async ()
   });
 });
 
+test("rows without a label are counted beside those that have one", () => {
+  const records = ["wren", null, "wren", null, null, "crow"].map((kind, row) => ({ kind, mass: row * row + 0.5 }));
+  return explore(mapTable(toCsv(records), "--rows 1 --cols 1"), async (page) => {
+    await pressOnMap(page, "Enter");
+    const mix = "wren (2), (rare labels) (1); 3 unlabelled";
+    assert.equal((await unitValues(page)).kind, mix);
+    assert.equal(await page.textContent("#mix"), `kind: ${mix}`);
+  });
+});
+
 test("a long table is sampled, says so, and still counts every row", async () => {
   const random = generator(24680);
   const records = Array.from({ length: 120_000 }, (_, row) => ({ level: Math.round(900 * random()), phase: row % 2 }));

@@ -63,18 +63,18 @@ pub(super) fn describe<T: Scalar>(
         }
         let votes = count_votes(placed, column);
         let shared = shared_by_rows(column);
-        if !is_open {
-            // An encoded column is counted among the features.
-            if shared.is_some() || !is_encoded {
-                labels.add(
-                    name,
-                    "rows",
-                    shared.map(|shared| classes(&votes, Some(&shared))),
-                );
-            }
-        } else if shared.is_some() || votes.classes.len() <= MOST_NAMES {
-            labels.add(name, "rows", Some(classes(&votes, None)));
-        }
+        let label = match shared {
+            Some(shared) => Some(classes(&votes, (!is_open).then_some(&shared))),
+            None if is_open && votes.classes.len() <= MOST_NAMES => Some(classes(&votes, None)),
+            // An encoded column is counted as withheld among the features.
+            None if is_open || is_encoded => continue,
+            None => None,
+        };
+        let label = label.map(|mut label| {
+            label["unlabelled"] = pack(&unlabelled(placed, column));
+            label
+        });
+        labels.add(name, "rows", label);
     }
 
     for &(name, _) in &known {
@@ -126,6 +126,16 @@ fn count_votes(placed: &Placed, column: &LabelColumn) -> Votes<String> {
         }
     }
     Votes::from_counts(counts)
+}
+
+/// How many of each unit's rows have no label.
+#[inline]
+fn unlabelled(placed: &Placed, column: &LabelColumn) -> Vec<f64> {
+    let mut counts = vec![0.0; placed.hits.len()];
+    for (row, unit, _) in placed.voters() {
+        counts[unit] += f64::from(column.values()[row].is_none());
+    }
+    counts
 }
 
 /// Classes that are not `allowed` become one without a name.

@@ -12,6 +12,7 @@ import { exceedsRounding, extent } from "./statistics.js";
  * @property {number} spread
  * @property {string[]} [classes]
  * @property {[number, number][][]} [votes] By unit: each class and its count, the commonest first.
+ * @property {Float64Array} [unlabelled]
  *
  * @typedef {{ name: string, group: string, caption: string, scale: () => Scale }} Coloring
  */
@@ -41,7 +42,7 @@ function hitScale(counts) {
 }
 
 /** @param {import("./data.js").Label} label */
-function labelScale({ means, classes = [], votes: cast }) {
+function labelScale({ means, classes = [], votes: cast, unlabelled }) {
   if (!cast) return rampScale(numbers(/** @type {import("./data.js").Packed} */ (means)));
   const names = classes.map((name) => name ?? "(rare labels)");
   const { compare } = new Intl.Collator("en", { numeric: true });
@@ -55,7 +56,7 @@ function labelScale({ means, classes = [], votes: cast }) {
   // The sort is stable, so a tie goes to the class that the library chooses.
   for (const onUnit of votes) onUnit.sort((a, b) => b[1] - a[1]);
   const values = Float64Array.from(votes, (onUnit) => onUnit[0]?.[0] ?? NaN);
-  return { ...rampScale(values), classes: order.map((code) => names[code]), votes };
+  return { ...rampScale(values), classes: order.map((code) => names[code]), votes, unlabelled: unlabelled && numbers(unlabelled) };
 }
 
 /** @param {Float64Array} values */

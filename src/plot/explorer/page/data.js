@@ -26,6 +26,7 @@
  * @property {"rows" | "model" | "layer"} source
  * @property {Packed} [means]
  * @property {(string | null)[]} [classes] Null stands for those that are withheld.
+ * @property {Packed} [unlabelled] Rows by unit.
  * @property {[Packed, Packed, Packed]} [votes] Units, classes and counts.
  *
  * @typedef {object} Rows
@@ -86,6 +87,7 @@ export const heights = numbers(page.heights);
 export const hits = page.hits && numbers(page.hits);
 export const clusters = page.clusters && numbers(page.clusters);
 export const allUnits = Array.from(heights, (_, unit) => unit);
+export const placedRows = hits?.reduce((sum, count) => sum + count, 0) ?? 0;
 export const keptRows = page.rows ? numbers(page.rows.numbers).length : 0;
 export const isSample = page.rows !== null && keptRows < page.rowCount;
 

@@ -1,7 +1,7 @@
 // Introduces the map and starts the views.
 
 import { colorings } from "./colorings.js";
-import { clusters, hits, isSample, keptRows, page } from "./data.js";
+import { clusters, hits, isSample, keptRows, page, placedRows } from "./data.js";
 import { byId } from "./dom.js";
 import { counted, grouped } from "./format.js";
 import { startGestures } from "./gestures.js";
@@ -16,7 +16,7 @@ import { startUnit } from "./unit.js";
 
 function introduce() {
   document.title = byId("title").textContent = page.title;
-  const unplaced = page.rowCount - (hits?.reduce((sum, count) => sum + count, 0) ?? 0);
+  const unplaced = page.rowCount - placedRows;
   const facts = [
     page.lattice.name,
     counted(page.featureCount, page.terms ? "sparse feature" : "feature"),

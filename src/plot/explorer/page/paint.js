@@ -57,15 +57,15 @@ function paintUnits(pen, { x, y, corners, radii, edges }, { values, shares, clas
   }
   stroke(pen, lines, quiet, 1);
   // Large cells get a gap between them. Small ones overlap, or the page would shine through the seams.
-  const grow = 1 + (radii[0] > 6 ? -0.5 : 0.4) / radii[0];
+  const grown = corners.map((corner) => corner.map((offset) => offset + Math.sign(offset) * (radii[0] > 6 ? -0.5 : 0.4)));
   Object.assign(pen, { strokeStyle: quiet, lineWidth: 0.6 });
   const fades = !corners.length && state.selection.includes(1);
   for (const unit of allUnits) {
-    if (fades) pen.globalAlpha = state.selection[unit] ? 1 : 0.35;
+    if (fades) pen.globalAlpha = state.selection[unit] ? 1 : 0.5;
     if (Number.isNaN(values[unit])) pen.fillStyle = empty;
     else pen.fillStyle = classes ? classColor(values[unit]) : rampColors[rampStep(shares[unit])];
     pen.beginPath();
-    for (const corner of corners) pen.lineTo(x[unit] + grow * corner[0], y[unit] + grow * corner[1]);
+    for (const corner of grown) pen.lineTo(x[unit] + corner[0], y[unit] + corner[1]);
     if (!corners.length) pen.arc(x[unit], y[unit], radii[unit], 0, 2 * Math.PI);
     pen.fill();
     if (!corners.length && radii[unit] > 2.5) pen.stroke();

@@ -12,7 +12,7 @@ import { state, update, watch } from "./state.js";
 import { chainOfLikeness, direction, dot } from "./statistics.js";
 
 const PLANES_AT_A_TIME = 240;
-const PLANE_WIDTH = 200;
+const PLANE_WIDTH = featureColorings.length <= 6 ? 360 : 200;
 const planeHeight = Math.round(PLANE_WIDTH / Math.max(0.7, aspectOf(false)));
 const planeLayout = fitLayout(false, PLANE_WIDTH, planeHeight, 0);
 const planePixels = unitsOfPixels(planeLayout, PLANE_WIDTH, planeHeight);
@@ -68,7 +68,7 @@ function drawPlane({ index, canvas }) {
     if (planePixels[at] >= 0) pixels[at] = opaque[rampStep(shares[planePixels[at]])];
   }
   penOf(canvas).putImageData(image, 0, 0);
-  strokeBoldly(penOf(canvas), planeOutline, 3);
+  strokeBoldly(penOf(canvas), planeOutline, 3.5);
 }
 
 /** @param {Plane} plane */

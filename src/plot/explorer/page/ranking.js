@@ -1,7 +1,7 @@
 // The features that set the selection apart from the rest.
 
 import { featureColorings, firstFeatureColoring } from "./colorings.js";
-import { hits, numbers, page } from "./data.js";
+import { hits, numbers, page, placedRows } from "./data.js";
 import { byId, element, gauge, titled } from "./dom.js";
 import { counted, rounded } from "./format.js";
 import { state, update, watch } from "./state.js";
@@ -42,7 +42,7 @@ function rankingNote() {
   if (!state.selection.includes(1)) return "Click a unit or drag across the map.";
   if (!state.selection.includes(0)) return "Everything is selected, so there is no rest to compare with.";
   let source = "the units' weights";
-  if (bothHoldRows()) source = page.features[0]?.rows ? `all ${counted(page.rowCount, "row")}` : `${source}, counted by their hits`;
+  if (bothHoldRows()) source = page.features[0]?.rows ? `all ${counted(placedRows, "row")}` : `${source}, counted by their hits`;
   return `Means of ${source}. The difference is in standard deviations.`;
 }
 

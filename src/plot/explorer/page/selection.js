@@ -22,12 +22,14 @@ function selectedRows(rows) {
 /** @param {number[]} units */
 function labelMix(units) {
   return labelColorings.flatMap(({ name, scale }, index) => {
-    const { votes, classes } = scale();
+    const { votes, classes, unlabelled } = scale();
     if (!votes || !classes || page.labels[index].source === "layer") return [];
     /** @type {Map<number, number>} */
     const totals = new Map();
     for (const [at, count] of units.flatMap((unit) => votes[unit])) totals.set(at, (totals.get(at) ?? 0) + count);
-    return totals.size ? [element("span", "", element("span", "quiet", `${name}: `), describeVotes([...totals].sort((a, b) => b[1] - a[1]), classes))] : [];
+    const without = unlabelled && units.reduce((sum, unit) => sum + unlabelled[unit], 0);
+    const mix = describeVotes([...totals].sort((a, b) => b[1] - a[1]), classes, without);
+    return totals.size ? [element("span", "", element("span", "quiet", `${name}: `), mix)] : [];
   });
 }
 

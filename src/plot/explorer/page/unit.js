@@ -13,13 +13,15 @@ const MOST_CLASSES = 6;
  * Such as "Adelie (12), Gentoo (1)".
  * @param {[number, number][]} votes The commonest first.
  * @param {string[]} classes
+ * @param {number} [unlabelled]
  */
-export function describeVotes(votes, classes) {
-  const areSingle = votes.every(([, count]) => count === 1);
+export function describeVotes(votes, classes, unlabelled = 0) {
+  const areSingle = !unlabelled && votes.every(([, count]) => count === 1);
   const amount = (/** @type {number} */ count) => (Number.isInteger(count) ? grouped(count) : rounded(count));
   const shown = votes.slice(0, MOST_CLASSES).map(([at, count]) => classes[at] + (areSingle ? "" : ` (${amount(count)})`));
   const more = votes.length - shown.length;
-  return shown.join(", ") + (more ? ` and ${grouped(more)} more` : "") || "–";
+  const labelled = shown.join(", ") + (more ? ` and ${grouped(more)} more` : "");
+  return [labelled, unlabelled && `${grouped(unlabelled)} unlabelled`].filter(Boolean).join("; ") || "–";
 }
 
 /** @param {number} unit */
@@ -35,8 +37,8 @@ function unitLines(unit) {
   add("U-matrix", rounded(heights[unit]));
   if (clusters) add("Cluster", rounded(clusters[unit]));
   for (const { name, scale } of labelColorings) {
-    const { values, spread, votes, classes } = scale();
-    add(name, votes && classes ? describeVotes(votes[unit], classes) : rounded(values[unit], spread));
+    const { values, spread, votes, classes, unlabelled } = scale();
+    add(name, votes && classes ? describeVotes(votes[unit], classes, unlabelled?.[unit]) : rounded(values[unit], spread));
   }
   if (page.terms) {
     head("Top terms");
