@@ -52,8 +52,7 @@ use crate::{Result, Scalar, analysis, check};
 ///
 /// # Large models
 ///
-/// The spanning tree is left out if units² × features exceeds 10¹⁰. A sparse model shows each
-/// unit's 12 heaviest terms, and planes for up to 480 of them.
+/// The spanning tree is left out if units² × features exceeds 10¹⁰.
 #[derive(Debug, Clone)]
 #[must_use]
 #[doc(alias = "html", alias = "interactive")]
@@ -101,7 +100,7 @@ impl<'a, T: Scalar> Explorer<'a, T> {
     /// Of more rows than these, the page includes a sample that is spread over the table and
     /// always the same, and says so. Hits, labels and rankings still count all rows.
     ///
-    /// The default is 100,000, or as many as fit in 12 MB: 17,000 rows of 64 features at full
+    /// The default is 100,000, or as many as fit in 12 MB: about 17,000 rows of 64 features at full
     /// precision, and four times that if they have up to four digits.
     pub fn most_rows(mut self, rows: usize) -> Self {
         self.most_rows = Some(rows);
