@@ -9,6 +9,7 @@ mod common;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
 use common::{Common, Outcome};
@@ -39,6 +40,9 @@ struct Flags {
     /// Save here after each epoch, and go on from here if the file exists
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
+    /// Give up after waiting this long for the other ranks, as when a link is cut
+    #[arg(long, value_name = "SECONDS", default_value_t = 600)]
+    timeout: u64,
     #[command(flatten)]
     common: Common,
 }
@@ -55,7 +59,8 @@ fn main() -> ExitCode {
     common::main(|flags: Flags| {
         let (started, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
             .ok_or("MPI has been started already")?;
-        let cluster = Cluster::new(&universe.insert(started).world());
+        let timeout = Duration::from_secs(flags.timeout);
+        let cluster = Cluster::with_timeout(&universe.insert(started).world(), timeout)?;
         let is_f32 = cluster
             .together(NpyChunks::<f64>::open(&flags.data))?
             .holds_f32();

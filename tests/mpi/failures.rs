@@ -3,9 +3,10 @@
 use std::error::Error as _;
 use std::fmt::Debug;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
 
 use topomap::data::{Scaler, Scaling};
-use topomap::distributed::{Cluster, RankError};
+use topomap::distributed::{Cluster, RankError, mpi};
 use topomap::io::{FileError, NpyChunks};
 use topomap::metric::StimulusShares;
 use topomap::ndarray::Array2;
@@ -14,7 +15,7 @@ use topomap::schedule::from_fn;
 use topomap::train::{BatchBuilder, UnitSums, observe_fn};
 use topomap::{Error, Result};
 
-use crate::jobs::on_ranks;
+use crate::jobs::{as_jobs, on_ranks};
 use crate::rows::table;
 
 /// The rank that goes wrong, of three.
@@ -281,5 +282,34 @@ fn ranks_out_of_step() {
         if let Ok(outcome) = outcome {
             assert_blamed(outcome, "has stopped");
         }
+    });
+}
+
+#[test]
+fn jobs_check_the_threading_that_is_granted() {
+    as_jobs(
+        "failures::jobs_check_the_threading_that_is_granted",
+        &[2],
+        || {
+            let (universe, granted) =
+                mpi::initialize_with_threading(mpi::Threading::Single).unwrap();
+            assert_eq!(granted, mpi::Threading::Single);
+            let outcome = Cluster::with_timeout(&universe.world(), Duration::MAX);
+            let Err(Error::External(error)) = outcome else {
+                panic!("{outcome:?}");
+            };
+            let error = error.downcast::<RankError>().unwrap();
+            assert!(error.message().contains("Funneled"), "{error}");
+        },
+    );
+}
+
+#[test]
+fn jobs_check_their_timeout() {
+    as_jobs("failures::jobs_check_their_timeout", &[3], || {
+        let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled).unwrap();
+        let cluster = Cluster::with_timeout(&universe.world(), Duration::MAX).unwrap();
+        let timeout = pick(&cluster, Duration::MAX, Duration::ZERO);
+        assert_blamed(Cluster::with_timeout(&universe.world(), timeout), "timeout");
     });
 }

@@ -23,10 +23,17 @@ pub fn text(output: &Output) -> String {
 
 /// Runs the test called `name` again as a job of each of `sizes`, in which every rank runs `body`.
 pub fn on_ranks(name: &str, sizes: &[usize], body: impl Fn(&dyn Fn() -> Cluster)) {
+    as_jobs(name, sizes, || {
+        let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled).unwrap();
+        body(&|| Cluster::new(&universe.world()));
+    });
+}
+
+/// [`on_ranks`] for a `body` that starts MPI itself.
+pub fn as_jobs(name: &str, sizes: &[usize], body: impl Fn()) {
     const INSIDE: &str = "TOPOMAP_TEST_RANK";
     if std::env::var_os(INSIDE).is_some() {
-        let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled).unwrap();
-        return body(&|| Cluster::new(&universe.world()));
+        return body();
     }
     for size in sizes {
         let output = mpirun()

@@ -9,7 +9,7 @@
 //!
 //! // Threads do the arithmetic, and only this one calls MPI.
 //! let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled).ok_or("MPI is in use")?;
-//! let cluster = Cluster::new(&universe.world());
+//! let cluster = Cluster::with_timeout(&universe.world(), std::time::Duration::from_secs(600))?;
 //! let own_rows = cluster.together(init::uniform(10_000, 8, 0.0..1.0, cluster.rank() as u64))?;
 //! let data = cluster.share(own_rows);
 //! let map = Som::new().size(20, 30).fit(&data)?;
@@ -19,14 +19,18 @@
 //!
 //! `docs/scaling.md` tells how to launch a job, and what it costs.
 
+mod watchdog;
+
 use std::cell::OnceCell;
 use std::fmt::{self, Debug};
+use std::time::Duration;
 
 pub use mpi;
 use mpi::collective::SystemOperation;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Root};
 
+use self::watchdog::{Watchdog, watched};
 use crate::chunks::{Chunk, Chunks, Reduction};
 use crate::{Error, Result, Scalar};
 
@@ -122,18 +126,54 @@ pub struct Cluster {
     size: usize,
     /// Why the ranks are no longer at the same place in their programs.
     out_of_step: OnceCell<RankError>,
+    watchdog: Option<Watchdog>,
 }
 
 impl Cluster {
     /// Every rank of `communicator` must call this. The cluster talks on a duplicate, so its
-    /// messages never meet the caller's.
+    /// messages never meet the caller's. It checks nothing, and waits for other ranks without limit;
+    /// see [`with_timeout`](Self::with_timeout).
     pub fn new(communicator: &SimpleCommunicator) -> Self {
         Self {
             communicator: communicator.duplicate(),
             rank: communicator.rank() as usize,
             size: communicator.size() as usize,
             out_of_step: OnceCell::new(),
+            watchdog: None,
         }
+    }
+
+    /// [`new`](Self::new) for a job that must not hang when a link or a host is lost.
+    ///
+    /// A rank that has waited for the others for `timeout` prints one line to standard error and
+    /// **ends its process** with status 1, since MPI cannot cancel the wait. The launcher then ends
+    /// the job. Allow for the longest time that one rank works while another waits, and for the
+    /// launcher's keepalive (480 s in Open MPI), by which it learns of a lost host. MPI's own start
+    /// and end are not watched.
+    ///
+    /// # Errors
+    /// A [`RankError`] on every rank, if on any the timeout is zero, or MPI has granted less than
+    /// [`Funneled`](mpi::Threading::Funneled) threading, which the watch and training's threads need.
+    pub fn with_timeout(communicator: &SimpleCommunicator, timeout: Duration) -> Result<Self> {
+        let rank = communicator.rank() as usize;
+        let start = || {
+            crate::check::positive("the timeout", timeout.as_secs_f64())?;
+            if mpi::environment::threading_support() < mpi::Threading::Funneled {
+                return Err(Error::unsupported(
+                    "an MPI that grants a single thread",
+                    "start it with `Threading::Funneled` or more",
+                ));
+            }
+            Watchdog::start(rank, timeout).map_err(Error::external)
+        };
+        let (watchdog, started) = match start() {
+            Ok(watchdog) => (Some(watchdog), Ok(())),
+            Err(error) => (None, Err(error)),
+        };
+        let mut cluster = watched(&watchdog, || Self::new(communicator));
+        cluster.watchdog = watchdog;
+        cluster.together(started)?;
+        Ok(cluster)
     }
 
     /// This process's place, from 0.
@@ -203,7 +243,9 @@ impl Cluster {
             number as u64,
         ];
         let mut words = vec![0_u64; own.len() * self.size];
-        self.communicator.all_gather_into(&own[..], &mut words[..]);
+        watched(&self.watchdog, || {
+            self.communicator.all_gather_into(&own[..], &mut words[..])
+        });
         let answers: Vec<Answer> = (words.as_chunks().0.iter())
             .map(|&[call, len, failed, number]| Answer {
                 call,
@@ -229,9 +271,8 @@ impl Cluster {
     /// The error of `sender`, on every rank.
     fn tell(&self, sender: usize, own: Option<RankError>) -> RankError {
         let mut rank = own.as_ref().map_or(0, |own| own.rank as u64);
-        self.communicator
-            .process_at_rank(sender as i32)
-            .broadcast_into(&mut rank);
+        let root = self.communicator.process_at_rank(sender as i32);
+        watched(&self.watchdog, || root.broadcast_into(&mut rank));
         let message = self.broadcast(sender, own.as_ref().map_or("", RankError::message));
         let told = RankError::new(rank as usize, message);
         own.filter(|own| (own.rank, &own.message) == (told.rank, &told.message))
@@ -243,10 +284,10 @@ impl Cluster {
         let sender = self.communicator.process_at_rank(sender as i32);
         let mut len = text.len() as u64;
         let mut bytes = text.as_bytes().to_vec();
-        sender.broadcast_into(&mut len);
+        watched(&self.watchdog, || sender.broadcast_into(&mut len));
         bytes.resize(len as usize, 0);
         for piece in bytes.chunks_mut(MESSAGE_VALUES) {
-            sender.broadcast_into(piece);
+            watched(&self.watchdog, || sender.broadcast_into(piece));
         }
         String::from_utf8_lossy(&bytes).into_owned()
     }
@@ -262,7 +303,9 @@ impl Cluster {
         for piece in totals.chunks_mut(MESSAGE_VALUES) {
             let own = &mut own[..piece.len()];
             own.copy_from_slice(piece);
-            self.communicator.all_reduce_into(own, piece, operation);
+            watched(&self.watchdog, || {
+                self.communicator.all_reduce_into(own, piece, operation)
+            });
         }
         Ok(())
     }
