@@ -90,9 +90,9 @@ fn a_gap_costs_nothing_and_is_filled_from_the_aligned_winner() -> topomap::Resul
         Euclidean.between(&x, &w),
         1e-12,
     );
-    assert_eq!(map.matches(&[[f64::NAN; 7]])?, [None]);
-    assert_refused(map.winners(&[[0.0; 7], [f64::INFINITY; 7]]), "row 1");
-    assert_refused(map.winners(&[[f64::MAX; 7]]), "the distance to a unit");
+    assert_eq!(map.matches([[f64::NAN; 7]])?, [None]);
+    assert_refused(map.winners([[0.0; 7], [f64::INFINITY; 7]]), "row 1");
+    assert_refused(map.winners([[f64::MAX; 7]]), "the distance to a unit");
     Ok(())
 }
 
