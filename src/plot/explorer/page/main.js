@@ -27,7 +27,7 @@ function introduce() {
     isSample && `This page holds a sample of ${grouped(keptRows)} of the ${counted(page.rowCount, "row")}. Hits, labels and rankings count them all.`,
     !page.rows && (hits ? "This page holds the rows' totals, but no rows." : "This page holds no rows."),
     page.withheld && `What may name single rows is left out (${counted(page.withheld, "column")}).`,
-    page.terms && `It has planes for ${grouped(page.features.length)} of the units' top terms.`,
+    page.terms && `There are planes for ${grouped(page.features.length)} of the units' top terms.`,
     !page.tree && "The map is too large for a spanning tree.",
   ];
   byId("notes").textContent = notes.filter(Boolean).join(" ");
