@@ -1,6 +1,6 @@
 //! Parameter checks that NaN cannot slip through, and allocation that fails with an error.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView1, ArrayView2};
 
 use crate::{Error, Result, Scalar};
 
@@ -69,6 +69,16 @@ pub(crate) fn index(what: &'static str, index: usize, count: usize) -> Result<us
     } else {
         Err(Error::OutOfRange { what, index, count })
     }
+}
+
+/// Passes one finite, non-negative value for each of `rows`.
+#[inline]
+pub(crate) fn importance(rows: usize, values: ArrayView1<'_, f64>) -> Result<ArrayView1<'_, f64>> {
+    count("importance values", rows, values.len())?;
+    for &value in values {
+        non_negative("importance", value)?;
+    }
+    Ok(values)
 }
 
 /// Refuses NaN as well as infinities.

@@ -193,6 +193,17 @@ pub enum Error {
         /// The length of this one.
         found: usize,
     },
+    /// An index of [sparse rows](crate::chunks::SparseRows) is out of order, repeated or out of range.
+    #[error("index {index} of sparse row {row} {fault}")]
+    #[non_exhaustive]
+    BadIndex {
+        /// The row.
+        row: usize,
+        /// The index, as it was given.
+        index: i128,
+        /// What is wrong with it.
+        fault: &'static str,
+    },
     /// A lattice keeps the default adjacency, "at most 1 apart", which leaves a unit alone.
     #[error(
         "unit {unit} has no neighbour, as no other is within a distance of 1; define `Lattice::adjacent` for this lattice"
@@ -261,7 +272,7 @@ impl Error {
 
     /// Turns a row number within a chunk into one within the whole data.
     pub(crate) fn rows_from(mut self, first_row: usize) -> Self {
-        if let Self::NotFinite { row, .. } | Self::ZeroVector { row, .. } | Self::EmptyRow { row } =
+        if let Self::NotFinite { row, .. } | Self::ZeroVector { row, .. } | Self::EmptyRow { row } | Self::BadIndex { row, .. } =
             &mut self
         {
             *row = row.saturating_add(first_row);

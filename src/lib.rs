@@ -44,6 +44,7 @@
 //! | `plot` | yes | The module `plot`: SVG figures |
 //! | `proptest` | | The module `testing`: laws for update rules |
 //! | `progress`, `linfa` | | The modules of those names |
+//! | `sprs` | | That crate's matrices as [`Chunks`](chunks::Chunks) |
 //! | `mpi` | | The module `distributed` |
 //!
 //! Data is any two-dimensional [`ndarray`] array or view of `f32` or `f64`, with one row per sample

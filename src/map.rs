@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView1, ArrayView2, AsArray, CowArray, Ix1, Ix2};
 
-use crate::chunks::{self, Chunk, Chunks};
+use crate::chunks::{self, Chunks, Slab};
 use crate::codebook::Codebook;
 use crate::distance::{Distance, Layer};
 use crate::lattice::{self, Lattice};
@@ -204,7 +204,8 @@ impl<T: Scalar> Map<T> {
 
     /// The winner of each row of an array or any other [`Chunks`].
     ///
-    /// Complexity: at most rows × units × features, on all threads of the current rayon pool.
+    /// Complexity: at most rows × units × features, on all threads of the current rayon pool. For
+    /// sparse rows it is stored values × units.
     ///
     /// # Errors
     /// As [`winner`](Self::winner), naming a bad row. Use [`matches`](Self::matches) if
@@ -310,8 +311,8 @@ impl<T: Scalar> Map<T> {
                 take: &mut TakeRankings<'_, T>,
             ) -> Result<()> {
                 let mut search = map.new_search(want);
-                chunks::visit(data, map.features(), &mut |chunk| {
-                    take(chunk, search.rank(chunk.rows())?)
+                chunks::visit_slabs(data, map.features(), &mut |slab| {
+                    take(slab, search.rank_slab(slab)?)
                 })
             }
         }
@@ -353,7 +354,7 @@ fn append<V>(all: &mut Vec<V>, more: impl ExactSizeIterator<Item = V>) -> Result
     Ok(())
 }
 
-type TakeRankings<'a, T> = dyn FnMut(Chunk<'_, T>, &[Ranking]) -> Result<()> + 'a;
+type TakeRankings<'a, T> = dyn FnMut(Slab<'_, T>, &[Ranking]) -> Result<()> + 'a;
 
 /// Leaves out the weights, of which there may be millions.
 impl<T: Scalar> Debug for Map<T> {

@@ -49,7 +49,7 @@ pub(crate) fn for_each_filled<T: Scalar>(
     let warp = band.map(|band| Warp::with_paths(map.features(), band, map.codebook().level()));
     let mut warp = warp.transpose()?;
     map.search(data, Want::Winner, &mut |chunk, rankings| {
-        for (row, ranking) in chunk.rows().rows().into_iter().zip(rankings) {
+        for (row, ranking) in chunk.dense()?.rows().rows().into_iter().zip(rankings) {
             filled.clear();
             filled.extend(row);
             if let Some(unit) = ranking

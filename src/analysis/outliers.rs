@@ -1,6 +1,6 @@
 //! How badly rows fit a map.
 
-use crate::chunks::Chunks;
+use crate::chunks::{Chunks, Slab};
 use crate::search::Want;
 use crate::{Error, Map, Result, Scalar, numeric};
 
@@ -75,7 +75,10 @@ fn for_each_distance<T: Scalar>(
         for (row, ranking) in rankings.iter().enumerate() {
             let distance = ranking
                 .unit(0)
-                .and_then(|_| profile.as_if_complete(ranking.distances[0], chunk.rows().row(row)));
+                .and_then(|_| match chunk {
+    Slab::Dense(chunk) => profile.as_if_complete(ranking.distances[0], chunk.rows().row(row)),
+    Slab::Sparse(_) => Some(ranking.distances[0]),
+});
             if distance.is_some_and(f64::is_infinite) {
                 return Err(Error::Overflow {
                     what: "the distance to a unit",

@@ -1,9 +1,10 @@
-//! Arrays, rows of a fixed length, and pointers as [`Chunks`], all without a copy.
+//! Arrays, rows of a fixed length, sparse rows and pointers as [`Chunks`], all without a copy.
 
 use std::sync::Arc;
 
 use ndarray::{ArrayBase, ArrayRef2, ArrayView2, Data, Ix2, aview2};
 
+use super::sparse::{SparseRows, not_dense};
 use super::{Chunk, Chunks, Reduction};
 use crate::{Result, Scalar};
 
@@ -51,6 +52,28 @@ in_memory!([[T; N]], aview2, const N: usize);
 in_memory!([[T; N]; M], aview2, const N: usize, const M: usize);
 in_memory!(Vec<[T; N]>, aview2, const N: usize);
 
+impl<T: Scalar> Chunks<T> for SparseRows<'_, T> {
+    fn features(&self) -> usize {
+        self.width()
+    }
+
+    fn for_each_chunk(&self, _: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
+        Err(not_dense())
+    }
+
+    fn is_sparse(&self) -> bool {
+        true
+    }
+
+    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+        visit(self.reborrow())
+    }
+
+    fn whole_sparse(&self) -> Option<SparseRows<'_, T>> {
+        Some(self.reborrow())
+    }
+}
+
 macro_rules! forward_chunks {
     ($pointer:ty) => {
         impl<T: Scalar, C: Chunks<T> + ?Sized> Chunks<T> for $pointer {
@@ -68,6 +91,18 @@ macro_rules! forward_chunks {
             }
             fn whole(&self) -> Option<Chunk<'_, T>> {
                 (**self).whole()
+            }
+            fn is_sparse(&self) -> bool {
+                (**self).is_sparse()
+            }
+            fn for_each_sparse_chunk(
+                &self,
+                visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>,
+            ) -> Result<()> {
+                (**self).for_each_sparse_chunk(visit)
+            }
+            fn whole_sparse(&self) -> Option<SparseRows<'_, T>> {
+                (**self).whole_sparse()
             }
             fn reduce(&self, local: Result<()>, totals: &mut [f64], how: Reduction) -> Result<()> {
                 (**self).reduce(local, totals, how)

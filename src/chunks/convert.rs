@@ -6,7 +6,7 @@ use ndarray::{ArrayView1, ArrayView2, Axis, Slice};
 use num_traits::AsPrimitive;
 
 use super::adapters::InMemory;
-use super::{Chunk, Chunks, Reduction};
+use super::{Chunk, Chunks, Reduction, SparseRows};
 use crate::{Result, Scalar, check};
 
 /// The most converted values that are held at once, unless one row is longer.
@@ -91,6 +91,16 @@ impl<T: Scalar, E: Scalar + AsPrimitive<f64>, C: Chunks<E>> Chunks<T> for Floats
         let mut slabs = Slabs::default();
         self.0
             .for_each_chunk(&mut |chunk| slabs.pass_on(chunk.rows(), chunk.importance(), visit))
+    }
+
+    fn is_sparse(&self) -> bool {
+        self.0.is_sparse()
+    }
+
+    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+        let mut seen = 0;
+        let convert = |_, value: E| T::nearest(value.as_f64());
+        (self.0).for_each_sparse_chunk(&mut |rows| rows.pass_changed("converted data", &mut seen, convert, visit))
     }
 
     fn column_names(&self) -> Option<&[String]> {

@@ -7,6 +7,10 @@ mod adapters;
 mod collective;
 mod convert;
 mod quantiles;
+mod pass;
+pub(crate) mod sparse;
+#[cfg(feature = "sprs")]
+mod sprs;
 mod summary;
 
 use ndarray::{ArrayView1, ArrayView2, AsArray, Ix1, Ix2};
@@ -14,6 +18,8 @@ use ndarray::{ArrayView1, ArrayView2, AsArray, Ix1, Ix2};
 pub(crate) use collective::{agree, anywhere, together};
 pub use convert::{Convertible, convert};
 pub(crate) use quantiles::quantiles;
+pub(crate) use pass::{Slab, visit, visit_slabs};
+pub use sparse::{SparseIndex, SparseRows};
 pub(crate) use summary::{Summary, for_each_row};
 
 use crate::{Result, Scalar, check};
@@ -40,12 +46,7 @@ impl<'a, T: Scalar> Chunk<'a, T> {
     /// Unless there is one finite, non-negative value per row.
     #[doc(alias = "sample_weight")]
     pub fn with_importance(mut self, importance: impl AsArray<'a, f64, Ix1>) -> Result<Self> {
-        let importance = importance.into();
-        check::count("importance values", self.rows.nrows(), importance.len())?;
-        for &value in importance {
-            check::non_negative("importance", value)?;
-        }
-        self.importance = Some(importance);
+        self.importance = Some(check::importance(self.rows.nrows(), importance.into())?);
         Ok(self)
     }
 
@@ -62,15 +63,6 @@ impl<'a, T: Scalar> Chunk<'a, T> {
     #[inline]
     pub(crate) fn importance_of(&self, row: usize) -> f64 {
         self.importance.map_or(1.0, |importance| importance[row])
-    }
-
-    /// The rows that have a value and some importance.
-    pub(crate) fn rows_that_count(&self) -> impl Iterator<Item = ArrayView1<'_, T>> {
-        let rows = self.rows.rows().into_iter().enumerate();
-        rows.filter(|(index, row)| {
-            self.importance_of(*index) > 0.0 && row.iter().any(|value| !value.is_nan())
-        })
-        .map(|(_, row)| row)
     }
 }
 
@@ -90,8 +82,11 @@ pub enum Reduction {
 /// and a slice, array or `Vec` of rows `[T; N]`. For other rows see
 /// [`data::from_rows`](crate::data::from_rows), and for other element types [`convert`].
 ///
+/// [`SparseRows`] are one too, and so are the matrices of sprs, with the feature of that name.
+///
 /// A wrapper around other chunks must pass on [`reduce`](Self::reduce) and
-/// [`rows_before`](Self::rows_before), or each process of a distributed job works alone.
+/// [`rows_before`](Self::rows_before), or each process of a distributed job works alone. To take
+/// sparse rows, it passes on the three methods that have `sparse` in their name.
 #[diagnostic::on_unimplemented(
     note = "rows in vectors become an array with `topomap::data::from_rows(rows)?`",
     note = "integers, or floats of the other width, are read through `topomap::chunks::convert(data)`"
@@ -113,6 +108,29 @@ pub trait Chunks<T: Scalar> {
 
     /// All rows at once, if they are in memory. Online training needs this.
     fn whole(&self) -> Option<Chunk<'_, T>> {
+        None
+    }
+
+    /// Whether the rows come through [`for_each_sparse_chunk`](Self::for_each_sparse_chunk). Then
+    /// [`for_each_chunk`](Self::for_each_chunk) should fail, so that they never turn dense unasked.
+    fn is_sparse(&self) -> bool {
+        false
+    }
+
+    /// [`for_each_chunk`](Self::for_each_chunk) for sparse rows.
+    ///
+    /// # Errors
+    /// As that, or if the rows are dense.
+    fn for_each_sparse_chunk(
+        &self,
+        visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>,
+    ) -> Result<()> {
+        let _ = visit;
+        Err(sparse::not_sparse())
+    }
+
+    /// [`whole`](Self::whole) for sparse rows.
+    fn whole_sparse(&self) -> Option<SparseRows<'_, T>> {
         None
     }
 
@@ -166,35 +184,5 @@ pub(crate) fn row_slice<'a, T: Copy>(
             .zip(values)
             .for_each(|(slot, &value)| *slot = value);
         copy
-    })
-}
-
-/// The most rows that [`visit`] hands over at once, which bounds per-row working memory.
-const SLAB_ROWS: usize = 1 << 16;
-
-/// One pass over this process's rows, with widths checked and errors' rows counted from the start.
-pub(crate) fn visit<T: Scalar>(
-    data: &dyn Chunks<T>,
-    features: usize,
-    work: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>,
-) -> Result<()> {
-    check::count("features", features, data.features())?;
-    let mut seen = 0;
-    data.for_each_chunk(&mut |chunk| {
-        check::count("features", features, chunk.rows.ncols())?;
-        let len = chunk.rows.nrows();
-        for start in (0..len).step_by(SLAB_ROWS) {
-            let range = ndarray::Slice::from(start..len.min(start + SLAB_ROWS));
-            let slab = Chunk {
-                rows: chunk.rows.slice_axis(ndarray::Axis(0), range),
-                importance: chunk
-                    .importance
-                    .as_ref()
-                    .map(|values| values.slice_axis(ndarray::Axis(0), range)),
-            };
-            work(slab).map_err(|error| error.rows_from(seen + start))?;
-        }
-        seen += len;
-        Ok(())
     })
 }

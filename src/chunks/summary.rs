@@ -1,6 +1,6 @@
 //! The columns' means, spreads and ranges.
 
-use super::{Chunk, Chunks, Reduction, agree, together, visit};
+use super::{Chunk, Chunks, Reduction, Slab, SparseRows, agree, together, visit_slabs};
 use crate::{Error, Result, Scalar, check};
 
 /// Each column's statistics over the values that are present, across all processes.
@@ -30,11 +30,24 @@ impl Summary {
         let mut totals = filled(doubled + 1, 0.0)?;
         let mut extremes = filled(doubled, f64::NEG_INFINITY)?;
         let mut rows = 0;
-        let local = visit(data, features, &mut |chunk| {
-            check::no_infinity("data", chunk.rows)?;
-            rows += chunk.rows_that_count().count();
+        let mut zeros = Zeros::default();
+        let local = visit_slabs(data, features, &mut |slab| {
+            rows += (0..slab.len()).filter(|&row| slab.counts(row)).count();
             let (counts, sums) = totals.split_at_mut(features);
             let (highest, negated_lowest) = extremes.split_at_mut(features);
+            let chunk = match slab {
+                Slab::Dense(chunk) => chunk,
+                Slab::Sparse(rows) => {
+                    zeros.count(rows)?;
+                    for_each_entry(rows, &mut |column, value, importance| {
+                        sums[column] += importance * value;
+                        highest[column] = highest[column].max(value);
+                        negated_lowest[column] = negated_lowest[column].max(-value);
+                    });
+                    return Ok(());
+                }
+            };
+            check::no_infinity("data", chunk.rows)?;
             for_each_row(chunk, |row, importance| {
                 let totals = counts.iter_mut().zip(&mut *sums);
                 let extremes = highest.iter_mut().zip(&mut *negated_lowest);
@@ -53,6 +66,14 @@ impl Summary {
             Ok(())
         });
         totals[doubled] = rows as f64;
+        for (column, &(holders, _)) in zeros.stored.iter().enumerate() {
+            totals[column] = zeros.importance;
+            for side in [column, features + column] {
+                if holders < rows {
+                    extremes[side] = extremes[side].max(0.0);
+                }
+            }
+        }
         data.reduce(local, &mut totals, Reduction::Sum)?;
         data.reduce(Ok(()), &mut extremes, Reduction::Max)?;
         let (counts, sums) = totals[..doubled].split_at(features);
@@ -77,8 +98,22 @@ impl Summary {
 
         // In units of the range, squares neither overflow nor underflow.
         let mut squares = vec![0.0; features];
-        let local = visit(data, features, &mut |chunk| {
-            for_each_row(chunk, |row, importance| {
+        let square = |column: usize, value: f64| {
+            ((value - mean[column]) / ranges[column].max(f64::MIN_POSITIVE)).powi(2)
+        };
+        for (column, &(holders, importance)) in zeros.stored.iter().enumerate() {
+            if holders < rows {
+                squares[column] = (zeros.importance - importance).max(0.0) * square(column, 0.0);
+            }
+        }
+        let local = visit_slabs(data, features, &mut |slab| {
+            if let Slab::Sparse(rows) = slab {
+                for_each_entry(rows, &mut |column, value, importance| {
+                    squares[column] += importance * square(column, value);
+                });
+                return Ok(());
+            }
+            for_each_row(slab.dense()?, |row, importance| {
                 let columns = squares.iter_mut().zip(&mean).zip(&ranges);
                 for (value, ((square, mean), range)) in row.iter().zip(columns) {
                     let offset = (value.as_f64() - mean) / range.max(f64::MIN_POSITIVE);
@@ -114,5 +149,37 @@ pub(crate) fn for_each_row<T: Scalar>(chunk: Chunk<'_, T>, mut take: impl FnMut(
         if importance > 0.0 {
             take(super::row_slice(&chunk.rows, row, &mut copy), importance);
         }
+    }
+}
+
+/// Calls `take(column, value, importance)` for what the rows that have some importance store.
+fn for_each_entry<T: Scalar>(rows: SparseRows<'_, T>, take: &mut dyn FnMut(usize, f64, f64)) {
+    for row in (0..rows.rows()).filter(|&row| rows.importance_of(row) > 0.0) {
+        for (column, value) in rows.entries(row) {
+            take(column, value.as_f64(), rows.importance_of(row));
+        }
+    }
+}
+
+/// Tells how much of each column is the zeros that this process's sparse rows leave out.
+#[derive(Default)]
+struct Zeros {
+    /// Of all rows.
+    importance: f64,
+    /// The number and the importance of the rows that store each column.
+    stored: Vec<(usize, f64)>,
+}
+
+impl Zeros {
+    fn count<T: Scalar>(&mut self, rows: SparseRows<'_, T>) -> Result<()> {
+        if self.stored.is_empty() {
+            self.stored = check::filled("the data", rows.width(), (0, 0.0))?;
+        }
+        (0..rows.rows()).for_each(|row| self.importance += rows.importance_of(row));
+        for_each_entry(rows, &mut |column, _, importance| {
+            self.stored[column].0 += 1;
+            self.stored[column].1 += importance;
+        });
+        Ok(())
     }
 }

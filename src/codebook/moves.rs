@@ -229,7 +229,12 @@ impl<T: Scalar> Plan<T> {
 
     /// Whether units only move toward the stimulus, and not past it.
     pub fn only_attracts(&self) -> bool {
-        self.convex && self.shifts.is_empty() && self.recoil.is_none()
+        self.convex && self.only_pulls()
+    }
+
+    /// Whether units only move along the line to the stimulus.
+    pub fn only_pulls(&self) -> bool {
+        self.shifts.is_empty() && self.recoil.is_none()
     }
 
     /// Makes sure that the step leaves every weight finite. `products` are each unit's w·x and

@@ -1,6 +1,8 @@
 //! Columns that describe the rows, and whether they hold classes or a quantity.
 
+use super::names::{find_name, repeated};
 use super::text;
+use crate::{Error, Result, check};
 
 /// More different whole numbers than these are taken for a quantity.
 const MOST_NUMBERED_CLASSES: usize = 32;
@@ -116,5 +118,34 @@ impl LabelColumn {
 
     pub(crate) fn is_blank(&self) -> bool {
         self.values.iter().all(Option::is_none)
+    }
+}
+
+/// Adds a column with one label for each of `rows`, under a name that is not taken.
+pub(super) fn add_column(
+    columns: &mut Vec<LabelColumn>,
+    rows: usize,
+    name: String,
+    labels: impl IntoIterator<Item = impl Into<String>>,
+) -> Result<()> {
+    if columns.iter().any(|column| column.name() == name) {
+        return Err(repeated(&name));
+    }
+    let values: Vec<_> = labels
+        .into_iter()
+        .map(|label| Some(label.into()).filter(|label| !label.is_empty()))
+        .collect();
+    check::count("labels", rows, values.len())?;
+    columns.push(LabelColumn::new(name, values));
+    Ok(())
+}
+
+pub(crate) fn find_column<'a>(columns: &'a [LabelColumn], name: &str) -> Result<&'a LabelColumn> {
+    match find_name(columns.iter().map(LabelColumn::name), name) {
+        Some(column) => Ok(&columns[column]),
+        None => Err(Error::UnknownName {
+            what: "label column",
+            name: name.to_owned(),
+        }),
     }
 }

@@ -14,21 +14,25 @@
 //! # Ok::<(), topomap::Error>(())
 //! ```
 
+pub(crate) mod any_table;
 pub(crate) mod column;
 mod encoder;
 mod identifiers;
-mod labels;
+pub(crate) mod labels;
 mod matching;
 pub(crate) mod names;
 mod robust;
 mod rows;
 mod scaler;
+mod sparse_table;
 mod table;
 pub(crate) mod text;
 
+pub use any_table::AnyTable;
 pub use encoder::{Encoder, Survey, Unseen};
 pub use identifiers::likely_identifiers;
 pub use labels::{LabelColumn, LabelKind};
 pub use rows::from_rows;
 pub use scaler::{Scaled, Scaler, Scaling};
+pub use sparse_table::SparseTable;
 pub use table::Table;

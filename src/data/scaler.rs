@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayView2, ArrayViewMut2, AsArray, Axis, Ix2, Slice, Zip}
 
 use super::names::{are_given, default_name};
 use super::{Table, robust};
-use crate::chunks::{self, Chunk, Chunks, Reduction, Summary};
+use crate::chunks::{self, Chunk, Chunks, Reduction, SparseRows, Summary};
 use crate::distance::{Centre, Distance};
 use crate::{Error, Result, Scalar, check, parallel};
 
@@ -108,13 +108,16 @@ impl Scaler {
     /// six times, and more if columns are very many or their quartiles coincide; it holds no rows.
     ///
     /// # Errors
-    /// If `data` is empty, holds an infinity or has a column without a value.
+    /// If `data` is empty, holds an infinity or has a column without a value; or if it is sparse and
+    /// the scaling would shift it.
     pub fn fit<T: Scalar>(scaling: Scaling, data: impl Chunks<T>) -> Result<Self> {
         let settings = [
             ("scaling", f64::from(scaling as u8)),
             ("number of features", data.features() as f64),
         ];
         chunks::agree(&data, &settings)?;
+        let centres = matches!(scaling, Scaling::ZScore | Scaling::Robust);
+        chunks::together(&data, check_keeps_zeros(!(centres && data.is_sparse())))?;
         let (offsets, spreads) = match scaling {
             Scaling::None => {
                 Self::identity(data.features()).map(|same| (same.offsets, same.spreads))?
@@ -129,6 +132,7 @@ impl Scaler {
         };
         let or_one = |spread: f64| if spread > 0.0 { spread } else { 1.0 };
         let mut scaler = Self::new(offsets, spreads.into_iter().map(or_one))?;
+        chunks::together(&data, check_keeps_zeros(!data.is_sparse() || scaler.keeps_zeros()))?;
         if let Some(names) = data.column_names() {
             scaler.names = names.to_vec();
         }
@@ -259,6 +263,10 @@ impl Scaler {
         }
     }
 
+    fn keeps_zeros(&self) -> bool {
+        self.offsets.iter().all(|&offset| offset == 0.0)
+    }
+
     #[inline]
     fn forward(&self) -> impl Fn(f64, f64, f64) -> f64 + Sync {
         let is_arcsinh = self.is_arcsinh;
@@ -310,12 +318,34 @@ impl Scaler {
     }
 }
 
+#[inline]
+fn check_keeps_zeros(does: bool) -> Result<()> {
+    does.then_some(()).ok_or(Error::unsupported(
+        "shifting sparse rows",
+        "it would fill in their zeros; leave them unscaled, or scale them by arcsinh",
+    ))
+}
+
 /// [`Chunks`] that are scaled as they pass. Made by [`Scaler::scale_chunks`].
 #[derive(Debug, Clone)]
 pub struct Scaled<T, C> {
     scaler: Scaler,
     data: C,
     scalar: PhantomData<T>,
+}
+
+impl<T: Scalar, C: Chunks<T>> Scaled<T, C> {
+    fn check_columns(&self) -> Result<()> {
+        check::count("features", self.scaler.offsets.len(), self.data.features())?;
+        let names = self.data.column_names();
+        if names.is_some_and(|names| self.scaler.names_differ(names)) {
+            return Err(Error::SettingsDiffer {
+                setting: "list of column names",
+                other: "the scaler",
+            });
+        }
+Ok(())
+}
 }
 
 impl<T: Scalar, C: Chunks<T>> Chunks<T> for Scaled<T, C> {
@@ -325,14 +355,7 @@ impl<T: Scalar, C: Chunks<T>> Chunks<T> for Scaled<T, C> {
 
     fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
         let features = self.scaler.offsets.len();
-        check::count("features", features, self.data.features())?;
-        let names = self.data.column_names();
-        if names.is_some_and(|names| self.scaler.names_differ(names)) {
-            return Err(Error::SettingsDiffer {
-                setting: "list of column names",
-                other: "the scaler",
-            });
-        }
+        self.check_columns()?;
         let slab_rows = (SLAB_VALUES / features).max(1);
         let mut buffer = Array2::zeros((0, features));
         let mut seen = 0;
@@ -361,6 +384,23 @@ impl<T: Scalar, C: Chunks<T>> Chunks<T> for Scaled<T, C> {
                 })?;
             }
             Ok(())
+        })
+    }
+
+    fn is_sparse(&self) -> bool {
+        self.data.is_sparse()
+    }
+
+    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+        self.check_columns()?;
+        check_keeps_zeros(self.scaler.keeps_zeros())?;
+        let spreads = &self.scaler.spreads;
+        let forward = self.scaler.forward();
+        let scale = |column: usize, value: T| T::nearest(forward(value.as_f64(), 0.0, spreads[column]));
+        let mut seen = 0;
+        self.data.for_each_sparse_chunk(&mut |rows| {
+            check::count("features", spreads.len(), rows.width())?;
+            rows.pass_changed("scaled data", &mut seen, scale, visit)
         })
     }
 

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-use super::labels::LabelColumn;
+use super::labels::{self, LabelColumn};
 use super::names::{are_given, checked_names, default_name, find_name, number_in, repeated};
 use crate::chunks::{Chunk, Chunks};
 use crate::{Error, Result, check};
@@ -72,16 +72,8 @@ impl Table {
         name: impl Into<String>,
         labels: impl IntoIterator<Item = impl Into<String>>,
     ) -> Result<Self> {
-        let name = name.into();
-        if self.labels.iter().any(|column| column.name() == name) {
-            return Err(repeated(&name));
-        }
-        let values: Vec<_> = labels
-            .into_iter()
-            .map(|label| Some(label.into()).filter(|label| !label.is_empty()))
-            .collect();
-        check::count("labels", self.rows(), values.len())?;
-        self.labels.push(LabelColumn::new(name, values));
+        let rows = self.rows();
+        labels::add_column(&mut self.labels, rows, name.into(), labels)?;
         Ok(self)
     }
 
@@ -202,13 +194,7 @@ impl Table {
     /// # Errors
     /// If there is no such label column.
     pub fn label_column(&self, name: &str) -> Result<&LabelColumn> {
-        match find_name(self.labels.iter().map(LabelColumn::name), name) {
-            Some(column) => Ok(&self.labels[column]),
-            None => Err(Error::UnknownName {
-                what: "label column",
-                name: name.to_owned(),
-            }),
-        }
+        labels::find_column(&self.labels, name)
     }
 
     /// The number that identifies each row, if the rows have one.

@@ -5,18 +5,21 @@ use crate::Scalar;
 /// A sum of squares below this may have lost terms to underflow.
 pub(crate) const UNDERFLOW_RISK: f64 = 1e-280;
 
-/// Σ term(x, w), in eight partial sums so that it vectorises. A NaN term is a missing value.
+/// Column k goes to partial sum k mod 8, but for those after the last whole eight.
+pub(crate) const PARTIAL_SUMS: usize = 8;
+
+/// Σ term(x, w), in partial sums so that it vectorises. A NaN term is a missing value.
 #[inline(always)]
 pub(crate) fn sum<T: Scalar>(stimulus: &[T], weights: &[T], term: impl Fn(f64, f64) -> f64) -> f64 {
     let len = stimulus.len().min(weights.len());
     let ((xs, x_rest), (ws, w_rest)) = (
-        stimulus[..len].as_chunks::<8>(),
-        weights[..len].as_chunks::<8>(),
+        stimulus[..len].as_chunks::<PARTIAL_SUMS>(),
+        weights[..len].as_chunks::<PARTIAL_SUMS>(),
     );
     let present = |x: T, w: T| zero_if_missing(term(x.as_f64(), w.as_f64()));
-    let mut sums = [0.0; 8];
+    let mut sums = [0.0; PARTIAL_SUMS];
     for (x, w) in xs.iter().zip(ws) {
-        for lane in 0..8 {
+        for lane in 0..PARTIAL_SUMS {
             sums[lane] += present(x[lane], w[lane]);
         }
     }

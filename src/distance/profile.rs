@@ -1,7 +1,7 @@
 //! What a distance allows. Fast paths ask here, and never look at a [`Form`].
 
 use super::{Form, Layers, WeightedEuclidean};
-use crate::Scalar;
+use crate::{Error, Result, Scalar};
 
 /// What each feature adds to a unit's score.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,6 +28,17 @@ pub(crate) struct Profile<'a> {
 }
 
 impl<'a> Form<'a> {
+    /// Refuses a distance that does not follow from x·w and the two lengths.
+    pub(crate) fn check_takes_sparse_rows(self) -> Result<()> {
+        match self {
+            Self::Euclidean | Self::WeightedEuclidean(_) | Self::DotProduct | Self::Cosine => Ok(()),
+            _ => Err(Error::unsupported(
+                "this distance on sparse rows",
+                "they need the Euclidean, weighted Euclidean, cosine or dot-product distance",
+            )),
+        }
+    }
+
     pub(crate) fn profile(self) -> Profile<'a> {
         let plain = |term| Profile {
             term,

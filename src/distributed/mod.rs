@@ -31,7 +31,7 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Root};
 
 use self::watchdog::{Watchdog, watched};
-use crate::chunks::{Chunk, Chunks, Reduction};
+use crate::chunks::{Chunk, Chunks, Reduction, SparseRows};
 use crate::{Error, Result, Scalar};
 
 /// The most values in one all-reduce (128 MiB). MPI counts in 32 bits, and needs them twice.
@@ -374,6 +374,14 @@ impl<T: Scalar, C: Chunks<T>> Chunks<T> for Share<'_, C> {
 
     fn for_each_chunk(&self, visit: &mut dyn FnMut(Chunk<'_, T>) -> Result<()>) -> Result<()> {
         self.rows.for_each_chunk(visit)
+    }
+
+    fn is_sparse(&self) -> bool {
+        self.rows.is_sparse()
+    }
+
+    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+        self.rows.for_each_sparse_chunk(visit)
     }
 
     fn column_names(&self) -> Option<&[String]> {

@@ -1,6 +1,7 @@
 //! Starting weights, as arrays of units × features. Any array of that shape is a start too.
 
 mod principal;
+mod sparse_moment;
 
 use std::ops::Range;
 
@@ -9,7 +10,7 @@ use rand::RngExt;
 
 pub(crate) use principal::Principal;
 
-use crate::chunks::{self, Chunks, Reduction, Summary};
+use crate::chunks::{self, Chunks, Reduction, Slab, Summary};
 use crate::distance::formula;
 use crate::lattice::{self, Lattice};
 use crate::scalar::compiled;
@@ -112,19 +113,24 @@ pub(crate) fn rows_of<T: Scalar>(
     wanted.sort_unstable();
     let mut wanted = wanted.into_iter().peekable();
     let mut number = data.rows_before(summary.own_rows)?;
-    let local = chunks::visit(data, data.features(), &mut |chunk| {
-        for values in chunk.rows_that_count() {
+    let local = chunks::visit_slabs(data, data.features(), &mut |slab| {
+        for index in (0..slab.len()).filter(|&index| slab.counts(index)) {
             while let Some((row, unit)) = wanted.next_if(|&(row, _)| row <= number) {
-                if row == number {
-                    let filled = values
-                        .iter()
-                        .zip(&summary.mean)
-                        .map(|(value, &mean)| if value.is_nan() { mean } else { value.as_f64() });
-                    weights
-                        .row_mut(unit)
-                        .iter_mut()
-                        .zip(filled)
-                        .for_each(|(weight, value)| *weight = value);
+                let mut weights = weights.row_mut(unit);
+                match slab {
+                    _ if row < number => {}
+                    Slab::Dense(chunk) => {
+                        let rows = chunk.rows();
+                        let values = rows.row(index).into_iter().zip(&summary.mean);
+                        for (weight, (value, &mean)) in weights.iter_mut().zip(values) {
+                            *weight = if value.is_nan() { mean } else { value.as_f64() };
+                        }
+                    }
+                    Slab::Sparse(rows) => {
+                        for (column, value) in rows.entries(index) {
+                            weights[column] = value.as_f64();
+                        }
+                    }
                 }
             }
             number += 1;
@@ -144,7 +150,7 @@ pub(crate) fn rows_of<T: Scalar>(
 /// and no seed is involved. A missing value counts as its column's mean.
 ///
 /// Complexity: three passes and rows × features² up to 1,024 features; above that, at most 14
-/// passes of rows × features.
+/// passes of rows × features. Sparse rows count with their stored values in place of the features.
 ///
 /// # Errors
 /// If the lattice has no [positions](Lattice::position), or the data is empty, infinite or has a

@@ -3,7 +3,8 @@
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
-use crate::chunks::{self, Chunks, Reduction, Summary};
+use super::sparse_moment::SparseMoment;
+use crate::chunks::{self, Chunks, Reduction, Slab, Summary};
 use crate::lattice::Lattice;
 use crate::numeric::eigen;
 use crate::{Error, Result, Scalar, check, numeric, parallel};
@@ -42,11 +43,16 @@ impl Principal {
         let unit = (summary.deviation.iter().zip(&scales))
             .map(|(deviation, scale)| deviation * scale)
             .fold(f64::MIN_POSITIVE, f64::max);
-        let moment = |rows: usize, add: &dyn Fn(ArrayView2<'_, f64>, &mut Array2<f64>)| {
-            second_moment(data, &summary.mean, &scales, unit, rows, add)
+        // Equal rows have no unit of their own, and sparse ones are divided before they cancel.
+        let unit = match summary.min == summary.max {
+            true => crate::codebook::magnitude(&summary.mean).max(unit),
+            false => unit,
+        };
+        let moment = |basis: Option<ArrayView2<'_, f64>>, add: &AddBlock<'_>| {
+            second_moment(data, &summary.mean, &scales, unit, basis, add)
         };
         let (variances, axes) = if features <= MOST_FEATURES_FOR_MATRIX {
-            let upper = moment(features, &|block, total| {
+            let upper = moment(None, &|block, total| {
                 parallel::map(
                     total.axis_chunks_iter_mut(Axis(0), PANEL).enumerate(),
                     |(panel, mut rows)| {
@@ -71,7 +77,7 @@ impl Principal {
             })?
         } else {
             eigen::largest(features, 3, PASSES_WITHOUT_MATRIX, |basis| {
-                moment(basis.nrows(), &|block, total| {
+                moment(Some(basis), &|block, total| {
                     general_mat_mul(1.0, &basis.dot(&block.t()), &block, 1.0, total)
                 })
             })?
@@ -172,22 +178,36 @@ impl Principal {
     }
 }
 
-/// The mean over all rows of what `add` gathers from blocks of centred rows, measured in `unit`.
+type AddBlock<'a> = dyn Fn(ArrayView2<'_, f64>, &mut Array2<f64>) + 'a;
+
+/// The covariance matrix in `unit`s, or `basis` times it. `add` gathers a block of centred rows.
 fn second_moment<T: Scalar>(
     data: &dyn Chunks<T>,
     mean: &[f64],
     scales: &[f64],
     unit: f64,
-    rows: usize,
-    add: &dyn Fn(ArrayView2<'_, f64>, &mut Array2<f64>),
+    basis: Option<ArrayView2<'_, f64>>,
+    add: &AddBlock<'_>,
 ) -> Result<Array2<f64>> {
     let features = mean.len();
+    let rows = basis.map_or(features, |basis| basis.nrows());
     let mut total = chunks::together(data, check::matrix("the data", rows, features, 0.0))?;
     let mut block = Array2::zeros((BLOCK_VALUES.div_ceil(features), features));
     // Blocks run on across chunks, so that the sums do not depend on where those end.
     let mut filled = 0;
     let mut count = [0.0];
-    let local = chunks::visit(data, features, &mut |chunk| {
+    let mut sparse = data.is_sparse().then(|| SparseMoment::new(mean, unit, basis));
+    let mut entries = Vec::new();
+    let local = chunks::visit_slabs(data, features, &mut |slab| {
+        if let (Slab::Sparse(rows), Some(moment)) = (slab, &mut sparse) {
+            for row in (0..rows.rows()).filter(|&row| slab.counts(row)) {
+                rows.read(row, &mut entries);
+                moment.add(&entries, rows.importance_of(row), &mut total);
+                count[0] += rows.importance_of(row);
+            }
+            return Ok(());
+        }
+        let chunk = slab.dense()?;
         for (index, row) in chunk.rows().rows().into_iter().enumerate() {
             let importance = if row.iter().all(|value| value.is_nan()) {
                 0.0
@@ -212,7 +232,10 @@ fn second_moment<T: Scalar>(
         }
         Ok(())
     });
-    add(block.slice_axis(Axis(0), (..filled).into()), &mut total);
+    match sparse {
+        Some(moment) => moment.finish(count[0], &mut total),
+        None => add(block.slice_axis(Axis(0), (..filled).into()), &mut total),
+    }
     data.reduce(
         local,
         total.as_slice_mut().expect("made in row order"),

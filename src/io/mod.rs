@@ -23,6 +23,8 @@ mod delimited;
 #[cfg(feature = "io")]
 mod esom;
 #[cfg(feature = "io")]
+mod libsvm;
+#[cfg(feature = "io")]
 mod npy;
 #[cfg(feature = "io")]
 mod number;
@@ -41,6 +43,7 @@ mod tsplib;
 pub use self::{
     codebook::CodebookFile,
     esom::{EsomMatches, Origin, write_esom_classes, write_esom_u_matrix},
+    libsvm::LibsvmChunks,
     npy::{NpyChunks, read_npy, write_npy},
     table::{read_table, write_table},
     tsplib::TsplibFile,

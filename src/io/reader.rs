@@ -34,6 +34,8 @@ pub struct Reader {
     pub(super) numbers_are_optional: bool,
     pub(super) missing: Vec<String>,
     pub(super) labels: Vec<String>,
+    pub(super) index_base: Option<usize>,
+    pub(super) features: Option<usize>,
 }
 
 impl Reader {
@@ -108,7 +110,8 @@ impl Reader {
     }
 
     /// Says whether a line of bare delimiters, or a blank line in a table of one column, is a row
-    /// of missing values. By default it is passed over.
+    /// of missing values; in a libsvm file, a blank line is then a row of zeros. By default it is
+    /// passed over.
     #[must_use]
     pub fn empty_rows(mut self, present: bool) -> Self {
         self.empty_rows = present;
@@ -136,6 +139,26 @@ impl Reader {
     pub fn label(mut self, column: impl Into<String>) -> Self {
         self.labels.push(column.into());
         self
+    }
+
+    /// Sets the index of a libsvm file's first feature: 1, which is the default, or 0.
+    #[must_use]
+    #[doc(alias = "zero_based")]
+    pub fn index_base(mut self, base: usize) -> Self {
+        self.index_base = Some(base);
+        self
+    }
+
+    /// Sets a libsvm file's number of features. By default its highest index tells.
+    #[must_use]
+    #[doc(alias = "n_features", alias = "width")]
+    pub fn features(mut self, features: usize) -> Self {
+        self.features = Some(features);
+        self
+    }
+
+    pub(super) fn base(&self) -> usize {
+        self.index_base.unwrap_or(1)
     }
 
     /// A value in a format whose decimal mark is the point; NaN if it is missing.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::error::in_file;
-use super::{FileError, Reader, delimited, disk, esom, npy, sompak, text, write_npy};
+use super::{FileError, Reader, delimited, disk, esom, libsvm, npy, sompak, text, write_npy};
 use crate::data::Table;
 
 /// Reads a table from CSV, TSV, plain columns of numbers, `.npy`, SOM_PAK `.dat` or ESOM `.lrn`.
@@ -53,6 +53,9 @@ impl Reader {
                 "cls" | "wts" | "bm" | "umx" => Err(FileError::unsupported(format!(
                     "an ESOM .{extension} file is not a table of data"
                 ))),
+                _ if libsvm::is_libsvm(&text, &extension) => Err(FileError::unsupported(
+                    "these are sparse rows, not a table; read them with `Reader::libsvm`",
+                )),
                 _ if extension == "lrn" || esom::is_table(&text) => esom::parse_table(&text, self),
                 _ if sompak::is_table(&text, &extension) => sompak::parse_table(&text, self),
                 _ => delimited::parse(&text, self),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Metric;
-use crate::chunks::{self, Chunks, Reduction};
+use crate::chunks::{self, Chunks, Reduction, Slab};
 use crate::codebook::Warp;
 use crate::kernel::Kernel;
 use crate::neighbourhood::Neighbourhoods;
@@ -94,7 +94,19 @@ fn offsets<T: Scalar>(map: &Map<T>, stimuli: &dyn Chunks<T>) -> Result<Vec<[f64;
     let sums = check::filled("the units' sums", weights.len(), [0.0; 2]);
     let mut sums = chunks::together(stimuli, sums)?;
     let band = map.distance.form().profile().band;
-    let local = map.search(stimuli, Want::Winner, &mut |chunk, rankings| {
+    let mut sparse_hits = vec![0.0; map.units()];
+    let local = map.search(stimuli, Want::Winner, &mut |slab, rankings| {
+        if let Slab::Sparse(rows) = slab {
+            for (row, ranking) in rankings.iter().enumerate() {
+                let unit = ranking.units[0] as usize;
+                sparse_hits[unit] += rows.importance_of(row);
+                for (feature, value) in rows.entries(row) {
+                    sums[unit * map.features() + feature][0] += rows.importance_of(row) * value.as_f64();
+                }
+            }
+            return Ok(());
+        }
+        let chunk = slab.dense()?;
         let warp = band.map(|band| Warp::with_paths(map.features(), band, map.codebook().level()));
         let mut warp = warp.transpose()?;
         for (row, values) in chunk.rows().outer_iter().enumerate() {
@@ -115,6 +127,10 @@ fn offsets<T: Scalar>(map: &Map<T>, stimuli: &dyn Chunks<T>) -> Result<Vec<[f64;
         }
         Ok(())
     });
+    for (((unit, _), weight), [offset, mass]) in weights.indexed_iter().zip(&mut sums) {
+        *offset -= sparse_hits[unit] * weight.as_f64();
+        *mass += sparse_hits[unit];
+    }
     stimuli.reduce(local, sums.as_flattened_mut(), Reduction::Sum)?;
     if sums.iter().all(|[_, mass]| *mass == 0.0) {
         return Err(Error::Empty { what: "the data" });

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::Metric;
-use crate::chunks::{self, Chunks, Reduction};
+use crate::chunks::{self, Chunks, Reduction, Slab};
 use crate::kernel::Kernel;
 use crate::neighbourhood::Neighbourhoods;
 use crate::rule::{Springs, share_rows};
 use crate::search::Want;
+use crate::search::sparse::{score::CANCELLED, squared_lengths};
 use crate::{Error, Map, Result, Scalar, check};
 
 /// The potential of a discrete set of stimuli: V = ½ Σ_μ p_μ Σ_r h_rs ‖v_μ − w_r‖², where s is the
@@ -57,8 +58,25 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for Potential<C> {
         let mut sum = 0.0;
         let mut mass = 0.0;
         let mut neighbourhoods = Neighbourhoods::default();
+        let lengths = (self.stimuli.is_sparse()).then(|| squared_lengths(map.codebook(), None));
+        let weights = map.weights();
         let local = map.search(&self.stimuli, Want::Winner, &mut |chunk, rankings| {
-            for (row, (stimulus, ranking)) in chunk.rows().outer_iter().zip(rankings).enumerate() {
+            let squared = |row: usize, unit: usize| match chunk {
+                Slab::Dense(chunk) => squared_distance(chunk.rows().row(row).iter().copied(), map.codebook().unit(unit)),
+                Slab::Sparse(rows) => {
+                    let change = |(column, x): (usize, T)| x.as_f64() * (x.as_f64() - 2.0 * weights[[unit, column]].as_f64());
+                    let length = lengths.as_ref().map_or(0.0, |lengths| lengths[unit]);
+                    match length + rows.entries(row).map(change).sum::<f64>() {
+                        squared if squared > CANCELLED * length => squared,
+                        _ => {
+                            let mut stored = rows.entries(row).peekable();
+                            let value = |column| stored.next_if(|entry| entry.0 == column).map_or(T::zero(), |entry| entry.1);
+                            squared_distance((0..map.features()).map(value), map.codebook().unit(unit))
+                        }
+                    }
+                }
+            };
+            for (row, ranking) in rankings.iter().enumerate() {
                 let Some(winner) = ranking.unit(0) else {
                     continue;
                 };
@@ -71,11 +89,7 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for Potential<C> {
                     winner,
                     |first, factor, weights| {
                         for (unit, weight) in (first..).zip(weights) {
-                            let squared = squared_distance(
-                                stimulus.iter().copied(),
-                                map.codebook().unit(unit),
-                            );
-                            sum += importance * factor * weight * squared;
+sum += importance * factor * weight * squared(row, unit);
                         }
                     },
                 )?;

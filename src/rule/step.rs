@@ -25,6 +25,8 @@ pub struct MapView<'a> {
 enum AnyCodebook<'a> {
     F32(&'a Codebook<f32>),
     F64(&'a Codebook<f64>),
+    /// The weight of a unit and a feature, where the map's own codebook is behind.
+    Elsewhere(&'a (dyn Fn(usize, usize) -> f64 + Sync)),
 }
 
 impl Codebook<f32> {
@@ -58,6 +60,13 @@ impl<'a> MapView<'a> {
         }
     }
 
+    pub(crate) fn with_weights(self, weights: &'a (dyn Fn(usize, usize) -> f64 + Sync)) -> Self {
+        Self {
+            codebook: AnyCodebook::Elsewhere(weights),
+            ..self
+        }
+    }
+
     /// Where the units sit.
     pub fn lattice(self) -> &'a dyn Lattice {
         self.lattice
@@ -87,6 +96,7 @@ impl<'a> MapView<'a> {
         let weight = match self.codebook {
             AnyCodebook::F32(codebook) => codebook.get(unit, feature).map(f64::from),
             AnyCodebook::F64(codebook) => codebook.get(unit, feature),
+            AnyCodebook::Elsewhere(weight) => (unit < self.units && feature < self.features).then(|| weight(unit, feature)),
         };
         weight.ok_or_else(|| match check::index("unit", unit, self.units) {
             Ok(_) => Error::OutOfRange {

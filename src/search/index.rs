@@ -8,6 +8,7 @@ use ndarray::ArrayView2;
 use super::prune::balls::Balls;
 use super::screen::every_unit::EveryUnit;
 use super::screen::standing::MOST_UNITS;
+use super::sparse::SparseUnits;
 use super::strategy::{Contest, Strategy};
 use crate::codebook::Codebook;
 use crate::distance::Distance;
@@ -28,6 +29,7 @@ pub(crate) struct Index<T: Scalar> {
     unpruned: OnceLock<Arc<Strategy<T>>>,
     cheapest: OnceLock<Arc<Strategy<T>>>,
     balls: OnceLock<Option<Arc<Balls<T>>>>,
+    sparse: OnceLock<Arc<SparseUnits<T>>>,
 }
 
 impl<T: Scalar> Clone for Index<T> {
@@ -39,6 +41,7 @@ impl<T: Scalar> Clone for Index<T> {
             unpruned: self.unpruned.clone(),
             cheapest: self.cheapest.clone(),
             balls: self.balls.clone(),
+            sparse: self.sparse.clone(),
         }
     }
 }
@@ -46,7 +49,7 @@ impl<T: Scalar> Clone for Index<T> {
 impl<T: Scalar> Index<T> {
     #[inline]
     pub fn clear(&mut self) {
-        if *self.rows_to_screen.get_mut() > 0 || *self.rows_to_group.get_mut() > 0 {
+        if *self.rows_to_screen.get_mut() > 0 || *self.rows_to_group.get_mut() > 0 || self.sparse.get_mut().is_some() {
             *self = Self::default();
         }
     }
@@ -71,6 +74,13 @@ pub(super) struct Indexed<'a, T: Scalar> {
     pub codebook: &'a Codebook<T>,
     pub distance: &'a dyn Distance,
     pub index: &'a Index<T>,
+}
+
+impl<'a, T: Scalar> Indexed<'a, T> {
+    pub fn sparse_units(self) -> &'a SparseUnits<T> {
+        let build = || Ok(SparseUnits::new(self.codebook, self.distance.form().profile()));
+        get_or_build(&self.index.sparse, build).expect("the build cannot fail")
+    }
 }
 
 impl<'a, T: Lane> Indexed<'a, T> {

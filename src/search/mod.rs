@@ -8,6 +8,7 @@ mod pairs;
 mod prune;
 mod screen;
 mod single;
+pub(crate) mod sparse;
 mod strategy;
 #[cfg(test)]
 mod twins;
@@ -23,7 +24,9 @@ use self::exact::Units;
 use self::index::Indexed;
 use self::job::Job;
 use self::prune::balls::Balls;
+use self::sparse::SparseSearch;
 use self::strategy::Strategy;
+use crate::chunks::Slab;
 use crate::codebook::Codebook;
 use crate::distance::Distance;
 use crate::scalar::compiled;
@@ -63,6 +66,24 @@ impl<'a, T: Scalar> Search<'a, T> {
         self.rankings.resize(rows.nrows(), Ranking::EMPTY);
         rank(self.indexed, rows, self.want, &mut self.rankings)?;
         Ok(&self.rankings)
+    }
+
+    /// [`rank`](Self::rank) for rows of either kind.
+    pub fn rank_slab(&mut self, slab: Slab<'_, T>) -> Result<&[Ranking]> {
+        match slab {
+            Slab::Dense(chunk) => self.rank(chunk.rows()),
+            Slab::Sparse(rows) => {
+                self.rankings.resize(rows.rows(), Ranking::EMPTY);
+                (self.for_sparse_rows()?).rank(rows, self.want, &mut self.rankings)?;
+                Ok(&self.rankings)
+            }
+        }
+    }
+
+    pub fn for_sparse_rows(&self) -> Result<SparseSearch<'a, T>> {
+        let Indexed { codebook, distance, .. } = self.indexed;
+        distance.form().check_takes_sparse_rows()?;
+        Ok(SparseSearch { codebook, distance, units: self.indexed.sparse_units() })
     }
 
     pub fn rank_one(&self, stimulus: ArrayView1<'_, T>) -> Result<Ranking> {

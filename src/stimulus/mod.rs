@@ -1,4 +1,4 @@
-//! Where the stimuli of online training come from: [`Rows`] of an array, any `rand_distr`
+//! Where the stimuli of online training come from: [`Rows`] of an array or sparse ones, any `rand_distr`
 //! distribution ([`from_distribution`]) or a closure ([`from_fn`]).
 
 mod rows;
@@ -7,8 +7,9 @@ use std::fmt::{self, Debug};
 
 use rand::distr::Distribution;
 
-pub use rows::Rows;
+pub use rows::{IntoRows, Rows};
 
+use crate::chunks::sparse::not_sparse;
 use crate::{Generator, Result, Scalar, check};
 
 /// An endless supply of stimuli.
@@ -26,6 +27,22 @@ pub trait Source<T: Scalar> {
     /// # Errors
     /// If no stimulus can be made. Training then stops with that error.
     fn draw(&mut self, generator: &mut Generator, stimulus: &mut [T]) -> Result<f64>;
+
+    /// Whether a trainer is to call [`draw_sparse`](Self::draw_sparse) in place of
+    /// [`draw`](Self::draw).
+    fn is_sparse(&self) -> bool {
+        false
+    }
+
+    /// [`draw`](Self::draw) for a stimulus that is zero but for the columns and values which this
+    /// appends to the empty `stimulus`, in rising columns.
+    ///
+    /// # Errors
+    /// As [`draw`](Self::draw), or if the stimuli are dense.
+    fn draw_sparse(&mut self, generator: &mut Generator, stimulus: &mut Vec<(usize, T)>) -> Result<f64> {
+        let _ = (generator, stimulus);
+        Err(not_sparse())
+    }
 
     /// What a checkpoint must keep for this source to go on where it is.
     fn state(&self) -> Vec<u64> {
@@ -61,6 +78,16 @@ macro_rules! forward_source {
             }
             fn draw(&mut self, generator: &mut Generator, stimulus: &mut [T]) -> Result<f64> {
                 (**self).draw(generator, stimulus)
+            }
+            fn is_sparse(&self) -> bool {
+                (**self).is_sparse()
+            }
+            fn draw_sparse(
+                &mut self,
+                generator: &mut Generator,
+                stimulus: &mut Vec<(usize, T)>,
+            ) -> Result<f64> {
+                (**self).draw_sparse(generator, stimulus)
             }
             fn state(&self) -> Vec<u64> {
                 (**self).state()

@@ -3,7 +3,8 @@ use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 
 use super::Source;
-use crate::chunks::Chunk;
+use crate::chunks::SparseRows;
+use crate::chunks::sparse::{not_dense, not_sparse};
 use crate::scalar::compiled;
 use crate::{Error, Generator, Result, Scalar, check};
 
@@ -14,10 +15,38 @@ enum Order {
     Resampled,
 }
 
-/// The rows of an owned or borrowed array, over and over. Rows with no value at all are passed over.
+/// What [`Rows`] takes: an array, a reference to one or a view, or [`SparseRows`].
+pub trait IntoRows<'a, T>: Sealed<'a, T> {}
+
+impl<'a, T, D: Sealed<'a, T>> IntoRows<'a, T> for D {}
+
+pub trait Sealed<'a, T> {
+    fn held(self) -> Held<'a, T>;
+}
+
+#[derive(Debug, Clone)]
+pub enum Held<'a, T> {
+    Dense(CowArray<'a, T, Ix2>),
+    Sparse(SparseRows<'a, T>),
+}
+
+impl<'a, T: 'a, D: Into<CowArray<'a, T, Ix2>>> Sealed<'a, T> for D {
+    fn held(self) -> Held<'a, T> {
+        Held::Dense(self.into())
+    }
+}
+
+impl<'a, T> Sealed<'a, T> for SparseRows<'a, T> {
+    fn held(self) -> Held<'a, T> {
+        Held::Sparse(self)
+    }
+}
+
+/// The rows of an owned or borrowed array, or sparse rows, over and over. Rows with no value at all
+/// are passed over.
 #[derive(Debug, Clone)]
 pub struct Rows<'a, T> {
-    data: CowArray<'a, T, Ix2>,
+    data: Held<'a, T>,
     importance: Option<CowArray<'a, f64, Ix1>>,
     order: Order,
     /// The usable rows, in this epoch's order.
@@ -32,31 +61,35 @@ impl<'a, T: Scalar> Rows<'a, T> {
     ///
     /// # Errors
     /// If the data has no value, or an infinite one.
-    pub fn in_order(data: impl Into<CowArray<'a, T, Ix2>>) -> Result<Self> {
-        Self::new(data.into(), Order::Given)
+    pub fn in_order(data: impl IntoRows<'a, T>) -> Result<Self> {
+        Self::new(data.held(), Order::Given)
     }
 
     /// Every row once per epoch, in a new random order each time.
     ///
     /// # Errors
     /// If the data has no value, or an infinite one.
-    pub fn shuffled(data: impl Into<CowArray<'a, T, Ix2>>) -> Result<Self> {
-        Self::new(data.into(), Order::Shuffled)
+    pub fn shuffled(data: impl IntoRows<'a, T>) -> Result<Self> {
+        Self::new(data.held(), Order::Shuffled)
     }
 
     /// Rows drawn at random, with replacement.
     ///
     /// # Errors
     /// If the data has no value, or an infinite one.
-    pub fn resampled(data: impl Into<CowArray<'a, T, Ix2>>) -> Result<Self> {
-        Self::new(data.into(), Order::Resampled)
+    pub fn resampled(data: impl IntoRows<'a, T>) -> Result<Self> {
+        Self::new(data.held(), Order::Resampled)
     }
 
-    fn new(data: CowArray<'a, T, Ix2>, order: Order) -> Result<Self> {
-        let sequence = usable_rows(data.view())?;
+    fn new(data: Held<'a, T>, order: Order) -> Result<Self> {
+        let (sequence, importance) = match &data {
+            Held::Dense(array) => (usable_rows(array.view())?, None),
+            Held::Sparse(rows) if rows.rows() == 0 => return Err(Error::Empty { what: "the data" }),
+            Held::Sparse(rows) => ((0..rows.rows()).collect(), rows.importance()),
+        };
         Ok(Self {
             data,
-            importance: None,
+            importance: importance.map(CowArray::from),
             order,
             sequence,
             position: 0,
@@ -73,13 +106,21 @@ impl<'a, T: Scalar> Rows<'a, T> {
         importance: impl Into<CowArray<'a, f64, Ix1>>,
     ) -> Result<Self> {
         let importance = importance.into();
-        Chunk::new(&self.data).with_importance(&importance)?;
+        check::importance(self.shape().0, importance.view())?;
         self.importance = Some(importance);
         Ok(self)
     }
 
-    fn copy_next(&mut self, generator: &mut Generator, stimulus: &mut [T]) -> Result<f64> {
-        check::count("features", self.features(), stimulus.len())?;
+    fn shape(&self) -> (usize, usize) {
+        match &self.data {
+            Held::Dense(array) => array.dim(),
+            Held::Sparse(rows) => (rows.rows(), rows.width()),
+        }
+    }
+
+    /// The next row, and its importance.
+    #[inline]
+    fn advance(&mut self, generator: &mut Generator) -> (usize, f64) {
         match self.order {
             Order::Shuffled if self.position == 0 => self.shuffle(generator.next_u64()),
             Order::Resampled => self.position = generator.random_range(0..self.sequence.len()),
@@ -91,7 +132,16 @@ impl<'a, T: Scalar> Rows<'a, T> {
         } else {
             self.position + 1
         };
-        let rows = self.data.view();
+        (row, self.importance.as_ref().map_or(1.0, |importance| importance[row]))
+    }
+
+    fn copy_next(&mut self, generator: &mut Generator, stimulus: &mut [T]) -> Result<f64> {
+        check::count("features", self.features(), stimulus.len())?;
+        let (row, importance) = self.advance(generator);
+        let Held::Dense(rows) = &self.data else {
+            return Err(not_dense());
+        };
+        let rows = rows.view();
         match rows.row(row).as_slice() {
             Some(values) => stimulus.copy_from_slice(values),
             None => stimulus
@@ -99,10 +149,7 @@ impl<'a, T: Scalar> Rows<'a, T> {
                 .zip(rows.row(row))
                 .for_each(|(slot, &value)| *slot = value),
         }
-        Ok(self
-            .importance
-            .as_ref()
-            .map_or(1.0, |importance| importance[row]))
+        Ok(importance)
     }
 
     fn shuffle(&mut self, seed: u64) {
@@ -139,7 +186,7 @@ fn shuffle(sequence: &mut [usize], seed: u64) {
 
 impl<T: Scalar> Source<T> for Rows<'_, T> {
     fn features(&self) -> usize {
-        self.data.ncols()
+        self.shape().1
     }
 
     fn draw(&mut self, generator: &mut Generator, stimulus: &mut [T]) -> Result<f64> {
@@ -149,6 +196,19 @@ impl<T: Scalar> Source<T> for Rows<'_, T> {
             }
         }
         draw(self, generator, stimulus)
+    }
+
+    fn is_sparse(&self) -> bool {
+        matches!(self.data, Held::Sparse(_))
+    }
+
+    fn draw_sparse(&mut self, generator: &mut Generator, stimulus: &mut Vec<(usize, T)>) -> Result<f64> {
+        let Held::Sparse(rows) = self.data else {
+            return Err(not_sparse());
+        };
+        let (row, importance) = self.advance(generator);
+        stimulus.extend(rows.entries(row));
+        Ok(importance)
     }
 
     fn state(&self) -> Vec<u64> {

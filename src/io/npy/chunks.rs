@@ -11,7 +11,7 @@ use super::header::Element;
 use super::source::Source;
 use crate::chunks::{Chunk, Chunks};
 use crate::io::error::in_file;
-use crate::io::{FileError, Limits, Reader};
+use crate::io::{FileError, Limits, Reader, disk};
 use crate::{Error, Result, Scalar, check};
 
 const CHUNK_BYTES: usize = 8 << 20;
@@ -102,12 +102,9 @@ impl<T: Scalar> NpyChunks<T> {
     ///
     /// # Errors
     /// Unless `index` is below `count`.
-    pub fn share(self, index: usize, count: usize) -> Result<Self> {
-        check::index("share", index, count)?;
-        let border =
-            |index: usize| (self.rows.len() as u128 * index as u128 / count as u128) as usize;
-        let rows = border(index)..border(index + 1);
-        self.range(rows)
+    pub fn share(mut self, index: usize, count: usize) -> Result<Self> {
+        self.rows = disk::share(self.rows, index, count)?;
+        Ok(self)
     }
 
     /// The rows of the file that a pass reads.

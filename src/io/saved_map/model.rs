@@ -4,10 +4,12 @@ use ndarray::{Array2, AsArray, Ix2};
 
 use super::labels::UnitLabels;
 use crate::analysis::{Classifier, Clusters, Regressor};
-use crate::chunks::Chunk;
+use crate::chunks::{Chunk, Chunks};
+use crate::data::any_table::TableKind;
+use crate::data::labels::find_column;
 use crate::data::column::{Column, Usage};
 use crate::data::names::{checked_names, find_name, unique_names};
-use crate::data::{Encoder, LabelColumn, LabelKind, Scaler, Table};
+use crate::data::{AnyTable, Encoder, LabelColumn, LabelKind, Scaler, Table};
 use crate::{Error, Map, Match, Result, Scalar, check};
 
 /// A complete model: a map, the encoder and the scaler that its data went through, and what its
@@ -47,6 +49,8 @@ pub struct SavedMap<T: Scalar = f64> {
     pub(super) labels: Vec<(String, UnitLabels)>,
     pub(super) missing: Vec<String>,
     pub(super) clusters: Option<Clusters>,
+    /// Set for a model of sparse rows.
+    pub(super) index_base: Option<usize>,
 }
 
 impl<T: Scalar> SavedMap<T> {
@@ -72,6 +76,7 @@ impl<T: Scalar> SavedMap<T> {
             labels: Vec::new(),
             missing: Vec::new(),
             clusters: None,
+            index_base: None,
         })
     }
 
@@ -126,18 +131,41 @@ impl<T: Scalar> SavedMap<T> {
         self
     }
 
+    /// Marks this as a model of sparse rows, whose files count their indices from `base`.
+    ///
+    /// # Errors
+    /// Unless `base` is 0 or 1.
+    pub fn with_index_base(mut self, base: usize) -> Result<Self> {
+        check::that("the index base", base as f64, base <= 1, "0 or 1")?;
+        self.index_base = Some(base);
+        Ok(self)
+    }
+
+    /// Whether this is a model of sparse rows: one that has an
+    /// [index base](Self::with_index_base), or was [labelled](Self::with_labels) from a sparse table.
+    pub fn is_sparse(&self) -> bool {
+        self.index_base.is_some()
+    }
+
     /// Labels the units from the raw rows of `table`, in place of any labels that they had. Each
     /// label column that is not encoded gives them class shares or a mean, by its
     /// [kind](LabelColumn::kind). One without a label on any row that has a winner is passed over.
     ///
     /// # Errors
     /// As [`table_matches`](Self::table_matches), or if a mean overflows.
-    pub fn with_labels(mut self, table: &Table) -> Result<Self> {
-        let encoded = self.encoder.encode(table)?;
-        let rows = self.scale(&encoded)?;
-        self.labels.clear();
-        for column in encoded.label_columns() {
-            self.learn(&rows, table, column, column.kind())?;
+    pub fn with_labels(mut self, table: &impl AnyTable<T>) -> Result<Self> {
+        let table = table.by_kind();
+        let mut labels = Vec::new();
+        self.read(table, &mut |rows, columns| {
+            for column in columns {
+                let fitted = UnitLabels::fit(&self.map, rows, column, column.kind())?;
+                labels.extend(fitted.map(|fitted| (column.name().to_owned(), fitted)));
+            }
+            Ok(())
+        })?;
+        self.labels = labels;
+        if let TableKind::Sparse(table) = table {
+            self.index_base.get_or_insert(table.index_base);
         }
         Ok(self)
     }
@@ -148,28 +176,32 @@ impl<T: Scalar> SavedMap<T> {
     /// # Errors
     /// As [`with_labels`](Self::with_labels); if there is no such column; or if a quantity is not
     /// all numbers.
-    pub fn with_label(mut self, table: &Table, name: &str, kind: LabelKind) -> Result<Self> {
-        let encoded = self.encoder.encode(table)?;
-        let rows = self.scale(&encoded)?;
-        self.learn(&rows, table, encoded.label_column(name)?, kind)?;
+    pub fn with_label(mut self, table: &impl AnyTable<T>, name: &str, kind: LabelKind) -> Result<Self> {
+        let learned = self.read(table.by_kind(), &mut |rows, columns| {
+            let column = find_column(columns, name)?;
+            let fitted = UnitLabels::fit(&self.map, rows, column, kind)?;
+            Ok(fitted.map(|fitted| (column.name().to_owned(), fitted)))
+        })?;
+        if let Some((name, labels)) = learned {
+            self.set_label(&name, labels);
+        }
         Ok(self)
     }
 
-    fn learn(
-        &mut self,
-        rows: &Array2<T>,
-        table: &Table,
-        column: &LabelColumn,
-        kind: LabelKind,
-    ) -> Result<()> {
-        let data = match table.importance() {
-            Some(importance) => Chunk::new(rows).with_importance(importance)?,
-            None => Chunk::new(rows),
-        };
-        if let Some(labels) = UnitLabels::fit(&self.map, &data, column, kind)? {
-            self.set_label(column.name(), labels);
+    /// Hands `take` the raw rows of `table` in the map's space, and the labels that are not encoded.
+    pub(crate) fn read<V>(&self, table: TableKind<'_, T>, take: &mut TakeRows<'_, T, V>) -> Result<V> {
+        match table {
+            TableKind::Sparse(table) => take(&self.scaler.scale_chunks(table), table.label_columns()),
+            TableKind::Dense(table) => {
+                let encoded = self.encoder.encode(table)?;
+                let rows = self.scale(&encoded)?;
+                let rows = match table.importance() {
+                    Some(importance) => Chunk::new(&rows).with_importance(importance)?,
+                    None => Chunk::new(&rows),
+                };
+                take(&rows, encoded.label_columns())
+            }
         }
-        Ok(())
     }
 
     pub(super) fn set_label(&mut self, name: &str, labels: UnitLabels) {
@@ -307,7 +339,8 @@ impl<T: Scalar> SavedMap<T> {
         self.map.matches(self.prepare(table)?)
     }
 
-    /// [`Map::matches`] for raw rows whose columns are in the order of [`names`](Self::names).
+    /// [`Map::matches`] for raw rows whose columns are in the order of [`names`](Self::names). Sparse
+    /// rows and other chunks go to the map through [`Scaler::scale_chunks`].
     ///
     /// # Errors
     /// As [`Scaler::scale`] and [`Map::matches`].
@@ -321,14 +354,15 @@ impl<T: Scalar> SavedMap<T> {
     ///
     /// # Errors
     /// As [`table_matches`](Self::table_matches).
-    pub fn predict(&self, table: &Table) -> Result<Vec<LabelColumn>> {
-        let rows = self.prepare(table)?;
-        let labels = self.labels.iter();
-        labels
-            .map(|(name, labels)| labels.predict(&self.map, &rows, name.clone()))
-            .collect()
+    pub fn predict(&self, table: &impl AnyTable<T>) -> Result<Vec<LabelColumn>> {
+        self.read(table.by_kind(), &mut |rows, _| {
+            let labels = self.labels.iter();
+            labels.map(|(name, labels)| labels.predict(&self.map, rows, name.clone())).collect()
+        })
     }
 }
+
+type TakeRows<'a, T, V> = dyn FnMut(&dyn Chunks<T>, &[LabelColumn]) -> Result<V> + 'a;
 
 fn no_label(what: &'static str, name: &str) -> Error {
     Error::UnknownName {

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::model::SavedMap;
 use crate::data::column::Usage;
 use crate::data::names::{find_name, unique_names};
-use crate::data::{LabelColumn, Table};
+use crate::data::{AnyTable, LabelColumn, SparseTable, Table};
 use crate::io::delimited::is_formula;
 use crate::io::error::in_file;
 use crate::io::number::Exact;
@@ -47,6 +47,17 @@ impl Reader {
         };
         in_file(path, || Ok(encoder.check(&table)?))?;
         Ok(table)
+    }
+
+    /// [`libsvm`](Self::libsvm), held to the number of features of `model`, and to its index base
+    /// unless this reader has one of its own.
+    ///
+    /// # Errors
+    /// As [`libsvm`](Self::libsvm), which names the line of an index that the model does not have.
+    pub fn libsvm_for<T: Scalar>(&self, model: &SavedMap<T>, path: impl AsRef<Path>) -> Result<SparseTable<T>, FileError> {
+        let mut reader = self.clone().features(model.map().features());
+        reader.index_base = reader.index_base.or(model.index_base);
+        model.missing.iter().fold(reader, Self::missing).libsvm(path)
     }
 
     /// Reads a table in which the columns named in `text` may mix numbers with words, and gives the
@@ -98,20 +109,18 @@ impl<T: Scalar> SavedMap<T> {
     pub fn write_winners(
         &self,
         path: impl AsRef<Path>,
-        table: &Table,
+        table: &impl AnyTable<T>,
         predictions: &[LabelColumn],
     ) -> Result<(), FileError> {
         disk::write(path.as_ref(), |out| {
-            let encoded = self.encoder().encode(table)?;
-            let matches = self.map().matches(self.scale(&encoded)?)?;
+            let (matches, labels) = self.read(table.by_kind(), &mut |rows, labels| Ok((self.map().matches(rows)?, labels.to_vec())))?;
             for column in predictions {
-                check::count("predictions", table.rows(), column.values().len())?;
+                check::count("predictions", matches.len(), column.values().len())?;
             }
-            let labels = encoded.label_columns();
             write!(out, "row,col,distance")?;
             write_fields(
                 out,
-                headings(labels, self.clusters().is_some(), predictions)
+                headings(&labels, self.clusters().is_some(), predictions)
                     .iter()
                     .map(String::as_str),
             )?;

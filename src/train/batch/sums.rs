@@ -6,7 +6,7 @@ use fearless_simd::{f64x8, prelude::*};
 use ndarray::{ArrayView1, ArrayView2, Axis};
 
 use super::aligned;
-use crate::chunks::{self, Chunk, Chunks, Reduction};
+use crate::chunks::{self, Chunk, Chunks, Reduction, Slab, SparseRows};
 use crate::codebook::magnitude;
 use crate::distance::{Centre, formula};
 use crate::scalar::compiled;
@@ -168,8 +168,12 @@ impl UnitSums {
     fn pass<T: Scalar>(&mut self, map: &Map<T>, data: &dyn Chunks<T>) -> Result<()> {
         self.totals.fill(0.0);
         self.present.clear();
-        let local = map.search(data, Want::Winner, &mut |chunk, rankings| {
-            self.add_rows(map, chunk, rankings)
+        let local = map.search(data, Want::Winner, &mut |slab, rankings| match slab {
+            Slab::Dense(chunk) => self.add_rows(map, chunk, rankings),
+            Slab::Sparse(rows) => {
+                self.add_sparse_rows(map, rows, rankings);
+                Ok(())
+            }
         });
         let own_hits = self.importance().to_vec();
         data.reduce(local, &mut self.totals, Reduction::Sum)?;
@@ -178,6 +182,34 @@ impl UnitSums {
             data.reduce(Ok(()), &mut self.present, Reduction::Sum)?;
         }
         check_totals(self.importance().iter().copied())
+    }
+
+    /// As [`add_rows`](Self::add_rows).
+    fn add_sparse_rows<T: Scalar>(&mut self, map: &Map<T>, rows: SparseRows<'_, T>, rankings: &[Ranking]) {
+        let Self { units, features, divisor, .. } = *self;
+        let jobs = parallel::threads().min(rows.stored().len().div_ceil(VALUES_PER_JOB));
+        let share = units.div_ceil(jobs.max(1));
+        let directions = map.distance.centre() == Some(Centre::MeanDirection);
+        let (hits, sums) = self.totals[1..].split_at_mut(units);
+        let jobs = hits.chunks_mut(share).zip(sums.chunks_mut(share * features));
+        parallel::map(jobs.enumerate(), |(job, (hits, sums))| {
+            for (row, ranking) in rankings.iter().enumerate() {
+                let unit = (ranking.units[0] as usize).wrapping_sub(job * share);
+                let Some(hits) = hits.get_mut(unit) else { continue };
+                let importance = rows.importance_of(row) / divisor;
+                *hits += importance;
+                let sums = &mut sums[unit * features..][..features];
+                if directions {
+                    for ((column, _), value) in rows.entries(row).zip(direction(rows.values_of(row))) {
+                        sums[column] += importance * value;
+                    }
+                } else {
+                    for (column, value) in rows.entries(row) {
+                        sums[column] += importance * value.as_f64();
+                    }
+                }
+            }
+        });
     }
 
     /// Each job owns a range of units and takes their rows in order, so no sum is ever split.
@@ -340,8 +372,8 @@ fn add_row<T: Scalar, S: Simd>(simd: S, sums: &mut [f64], factor: f64, values: &
     has_gap
 }
 
-/// The direction of a row whose length is at the edge of `f64`'s range, or beyond it.
-#[cold]
+/// The direction of a row, even if its length is at the edge of `f64`'s range or beyond it.
+#[inline(never)]
 fn direction<T: Scalar>(values: &[T]) -> Vec<f64> {
     let largest = magnitude(values);
     let scaled: Vec<f64> = values

@@ -3,6 +3,7 @@
 mod blocked;
 mod builder;
 mod ordering;
+mod sparse;
 mod stepper;
 mod stimuli;
 mod trial;
@@ -17,6 +18,7 @@ pub use builder::TrainerBuilder;
 pub use ordering::OrderingTime;
 
 use self::blocked::Blocks;
+use self::sparse::SparseSteps;
 use self::stepper::{Learner, Stepper};
 use self::stimuli::{Draw, Stimuli, check_for_training};
 use super::checkpoint::{Checkpoint, Fingerprint, Settings};
@@ -53,6 +55,11 @@ use crate::{Error, Generator, Map, Match, Result, Scalar, check};
 /// ```
 ///
 /// Complexity: units × features per step, with no allocation.
+///
+/// A step on [sparse rows](crate::chunks::SparseRows) costs units × stored values. A call then works
+/// on a copy of the weights in `f64`, and writes them back when it ends or an observer looks. So a
+/// sparse run in pieces equals the run in one only up to rounding. Rounding may also choose between
+/// two units that have moved, if their distances agree in the first eight digits.
 #[derive(Clone)]
 pub struct Trainer<T: Scalar = f64> {
     map: Map<T>,
@@ -315,10 +322,14 @@ compiled! {
         observers: &mut [&mut dyn Observer<T>],
     ) -> Result<Stop> {
         check::count("features", trainer.map.features(), source.features())?;
+        if source.is_sparse() && trainer.blocks.is_some() {
+            return Err(Error::unsupported("blocked training on sparse rows", "their single steps are faster"));
+        }
         let run = OnlineRun {
             first_codebook: trainer.map.codebook().try_clone()?,
             first_learner: trainer.learner.clone(),
             first_position: source.state(),
+            sparse: (source.is_sparse()).then(|| SparseSteps::new(&trainer.map)).transpose()?,
             trainer,
             source,
         };
@@ -332,6 +343,7 @@ struct OnlineRun<'a, T: Scalar> {
     first_codebook: Codebook<T>,
     first_learner: Learner,
     first_position: Vec<u64>,
+    sparse: Option<SparseSteps>,
 }
 
 impl<T: Lane> Run<T> for OnlineRun<'_, T> {
@@ -344,6 +356,10 @@ impl<T: Lane> Run<T> for OnlineRun<'_, T> {
     }
 
     fn advance(&mut self, most: u64) -> Result<()> {
+        if let Some(steps) = &mut self.sparse {
+            let Trainer { map, learner, stepper, .. } = &mut *self.trainer;
+            return steps.run(learner, &mut stepper.planner, map, self.source, most);
+        }
         let done = self.trainer.learner.done;
         let draw: &mut Draw<'_, T> =
             &mut |generator, stimulus| self.source.draw(generator, stimulus).map(Some);

@@ -44,11 +44,30 @@ pub(super) struct Planner<T: Scalar> {
 }
 
 impl<T: Scalar> Planner<T> {
+    #[inline]
     pub fn ask(
         &mut self,
         learner: &mut Learner,
         map: &Map<T>,
         contest: Contest<'_, T>,
+        distances: &mut dyn FnMut(&mut Vec<f64>),
+    ) -> Result<()> {
+        let stimulus = self.workspace.stimulus.iter_mut().zip(contest.stimulus);
+        stimulus.for_each(|(slot, value)| *slot = value.as_f64());
+        self.ask_about(learner, map, MapView::new(map), (contest.winner, contest.importance), distances)
+    }
+
+    /// Where [`ask_about`](Self::ask_about) finds the stimulus.
+    pub fn stimulus(&mut self) -> &mut [f64] {
+        &mut self.workspace.stimulus
+    }
+
+    pub fn ask_about(
+        &mut self,
+        learner: &mut Learner,
+        map: &Map<T>,
+        view: MapView<'_>,
+        (winner, importance): (usize, f64),
         distances: &mut dyn FnMut(&mut Vec<f64>),
     ) -> Result<()> {
         let progress = learner.progress();
@@ -59,16 +78,12 @@ impl<T: Scalar> Planner<T> {
             neighbourhoods,
             moves,
         } = &mut self.workspace;
-        stimulus
-            .iter_mut()
-            .zip(contest.stimulus)
-            .for_each(|(slot, value)| *slot = value.as_f64());
         let mut step = Step {
-            map: MapView::new(map),
+            map: view,
             kernel: &*learner.kernel,
             stimulus,
-            winner: contest.winner,
-            rate: (rate * contest.importance).min(rate.max(1.0)),
+            winner,
+            rate: (rate * importance).min(rate.max(1.0)),
             width,
             progress,
             generator: &mut learner.generator,

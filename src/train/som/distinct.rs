@@ -8,7 +8,8 @@ use std::hash::{DefaultHasher, Hasher};
 
 use ndarray::{Array1, Array2};
 
-use crate::chunks::{self, Chunk, Chunks, Reduction, Summary};
+use crate::chunks::{self, Chunk, Chunks, Reduction, Slab, SparseRows, Summary};
+use crate::data::SparseTable;
 use crate::distance::formula;
 use crate::{Error, Result, Scalar, check, numeric};
 
@@ -20,6 +21,8 @@ const SHARE_OF_RANGE: f64 = 1e-3;
 /// It stands in for the data. The first process holds all the rows, and the others none.
 pub(super) struct Distinct<'a, T: Scalar> {
     rows: Array2<T>,
+    /// The same rows, if the data is sparse.
+    sparse: Option<SparseTable<T>>,
     importance: Array1<f64>,
     is_first: bool,
     data: &'a dyn Chunks<T>,
@@ -59,8 +62,11 @@ impl<'a, T: Scalar> Distinct<'a, T> {
         drop(own);
         let all = all.into_sorted();
         let shape = (all.len(), data.features());
+        let rows = Array2::from_shape_fn(shape, |(row, column)| all[row].values[column]);
+        let sparse = data.is_sparse().then(|| SparseTable::new(&rows)).transpose();
         Ok(Some(Self {
-            rows: Array2::from_shape_fn(shape, |(row, column)| all[row].values[column]),
+            sparse: chunks::together(data, sparse)?,
+            rows,
             importance: all.iter().map(|row| row.importance).collect(),
             is_first: place == 0,
             data,
@@ -82,6 +88,17 @@ impl<T: Scalar> Chunks<T> for Distinct<'_, T> {
             visit(Chunk::new(&self.rows).with_importance(&self.importance)?)?;
         }
         Ok(())
+    }
+
+    fn is_sparse(&self) -> bool {
+        self.sparse.is_some()
+    }
+
+    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+        match self.sparse.as_ref().filter(|_| self.is_first) {
+            Some(table) => visit(table.values().with_importance(&self.importance)?),
+            None => Ok(()),
+        }
     }
 
     fn reduce(&self, local: Result<()>, totals: &mut [f64], reduction: Reduction) -> Result<()> {
@@ -141,7 +158,11 @@ impl<T: Scalar> Tally<T> {
 
     fn read(&mut self, data: &dyn Chunks<T>, directions: bool) -> Result<()> {
         let mut copy = Vec::new();
-        chunks::visit(data, data.features(), &mut |chunk| {
+        chunks::visit_slabs(data, data.features(), &mut |slab| {
+            let chunk = match slab {
+                Slab::Dense(chunk) => chunk,
+                Slab::Sparse(rows) => return self.read_sparse(rows, directions),
+            };
             for (index, row) in chunk.rows().outer_iter().enumerate() {
                 let importance = chunk.importance_of(index);
                 if importance == 0.0 || row.iter().all(|value| value.is_nan()) {
@@ -161,12 +182,40 @@ impl<T: Scalar> Tally<T> {
         })
     }
 
-    fn add(&mut self, values: &[T], importance: f64) -> Result<()> {
-        let mut hasher = DefaultHasher::new();
-        for (&value, &(size, range)) in values.iter().zip(&self.scales) {
-            hasher.write_u64(rounded(value, size, range).to_bits());
+    /// Only a row that is new is written out in full.
+    fn read_sparse(&mut self, rows: SparseRows<'_, T>, directions: bool) -> Result<()> {
+        for row in (0..rows.rows()).filter(|&row| rows.importance_of(row) > 0.0) {
+            let length = if directions { formula::length(rows.values_of(row)) } else { 1.0 };
+            let scaled = |(column, value): (usize, T)| (column, T::nearest(value.as_f64() / length) + T::zero());
+            let entries = rows.entries(row).map(scaled);
+            let key = self.key(entries.clone());
+            let known = self.rows.entry(key).or_insert_with(|| {
+                let mut values = vec![T::zero(); rows.width()];
+                entries.for_each(|(column, value)| values[column] = value);
+                Row { values, importance: 0.0 }
+            });
+            known.importance += rows.importance_of(row);
+            self.check_room()?;
         }
-        match self.rows.entry(hasher.finish()) {
+        Ok(())
+    }
+
+    /// Zeros add nothing, so a row has one key whether it stores them or not.
+    fn key(&self, entries: impl Iterator<Item = (usize, T)>) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        for (column, value) in entries {
+            let (size, range) = self.scales[column];
+            let value = rounded(value, size, range);
+            if value != 0.0 {
+                hasher.write_usize(column);
+                hasher.write_u64(value.to_bits());
+            }
+        }
+        hasher.finish()
+    }
+
+    fn add(&mut self, values: &[T], importance: f64) -> Result<()> {
+        match self.rows.entry(self.key(values.iter().copied().enumerate())) {
             Entry::Occupied(entry) => {
                 let row = entry.into_mut();
                 row.importance += importance;
@@ -179,6 +228,10 @@ impl<T: Scalar> Tally<T> {
                 entry.insert(Row { values, importance });
             }
         }
+        self.check_room()
+    }
+
+    fn check_room(&self) -> Result<()> {
         if self.is_full() {
             return Err(Error::TooLarge {
                 what: "the list of distinct rows",

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::distinct::Distinct;
 use super::plan::{self, Plan, Survey, Training};
 use super::settings::{Settings, Start};
-use crate::chunks::{self, Chunks, Summary};
+use crate::chunks::{self, Chunks, Slab, Summary};
 use crate::distance::Centre;
 use crate::init::{self, Principal};
 use crate::scalar::compiled;
@@ -34,7 +34,11 @@ fn survey<'a, T: Scalar>(
     settings: &Settings,
     data: &'a dyn Chunks<T>,
 ) -> Result<(Survey, Option<Distinct<'a, T>>)> {
-    let given = settings.check().and_then(|()| settings.given_lattice());
+    let fits = match data.is_sparse() {
+        true => settings.distance.form().check_takes_sparse_rows(),
+        false => Ok(()),
+    };
+    let given = fits.and(settings.check()).and_then(|()| settings.given_lattice());
     let units = chunks::together(data, given)?.map(|lattice| lattice.units());
     let directions = settings.distance.centre() == Some(Centre::MeanDirection);
     // These decide which passes follow, so processes that differ would wait for each other.
@@ -102,11 +106,13 @@ fn check_room<T: Scalar>(units: usize, features: usize) -> Result<()> {
 fn check_directions<T: Scalar>(settings: &Settings, data: &dyn Chunks<T>) -> Result<()> {
     let profile = settings.distance.form().profile();
     let mut copy = vec![T::zero(); data.features()];
-    chunks::visit(data, data.features(), &mut |chunk| {
-        let rows = chunk.rows();
-        for row in 0..rows.nrows() {
-            check_stimulus("data", chunks::row_slice(&rows, row, &mut copy), profile)
-                .map_err(|error| error.rows_from(row))?;
+    chunks::visit_slabs(data, data.features(), &mut |slab| {
+        for row in 0..slab.len() {
+            let checked = match slab {
+                Slab::Dense(chunk) => check_stimulus("data", chunks::row_slice(&chunk.rows(), row, &mut copy), profile),
+                Slab::Sparse(rows) => check_stimulus("data", rows.values_of(row), profile),
+            };
+            checked.map_err(|error| error.rows_from(row))?;
         }
         Ok(())
     })
@@ -175,11 +181,14 @@ fn train<T: Scalar>(
 }
 
 fn shuffled<T: Scalar>(data: &dyn Chunks<T>) -> Result<Rows<'_, T>> {
-    let whole = data.whole().ok_or(Error::unsupported(
+    let whole = Slab::whole(data).ok_or(Error::unsupported(
         "online training on chunks",
         "it needs all rows in one array",
     ))?;
-    let rows = Rows::shuffled(whole.rows())?;
+    let rows = match whole {
+        Slab::Dense(chunk) => Rows::shuffled(chunk.rows())?,
+        Slab::Sparse(rows) => Rows::shuffled(rows)?,
+    };
     match whole.importance() {
         Some(importance) => rows.with_importance(importance),
         None => Ok(rows),

@@ -1,0 +1,274 @@
+//! Online steps on sparse stimuli, at stored values × units each.
+//!
+//! A unit's squared length follows its steps: q ← k²q + 2ka·x·w + a²x·x. A bound on its rounding
+//! goes along, and the length is taken afresh once that matters.
+
+mod scaled;
+
+use std::ops::Range;
+
+use self::scaled::ScaledWeights;
+use super::stepper::{Learner, Planner};
+use crate::chunks::sparse::check_entries;
+use crate::distance::Distance;
+use crate::rule::MapView;
+use crate::search::sparse::score::{Entries, Score, TRUSTED, weigh};
+use crate::search::sparse::{SparseRuler, squared_lengths};
+use crate::search::{Ranking, Want};
+use crate::stimulus::Source;
+use crate::{Error, Map, Result, Scalar, check};
+
+/// The share of a squared length or distance that rounding may take before it is measured afresh.
+const TOLERANCE: f64 = 1e-9;
+
+/// Its lists have an entry for each unit and for the padding.
+pub(super) struct SparseSteps {
+    weights: ScaledWeights,
+    units: usize,
+    score: Score,
+    squares: Vec<f64>,
+    /// Bounds on the errors of `squares`.
+    errors: Vec<f64>,
+    has_moved: Vec<bool>,
+    /// The stimulus, the same times the features' factors, and its squared length.
+    entries: Vec<(usize, f64)>,
+    weighted: Vec<(usize, f64)>,
+    squared: f64,
+    products: Vec<f64>,
+    scores: Vec<f64>,
+    margins: Vec<f64>,
+    gains: Vec<f64>,
+    close: Vec<usize>,
+    ruler: SparseRuler,
+}
+
+impl SparseSteps {
+    pub fn new<T: Scalar>(map: &Map<T>) -> Result<Self> {
+        let form = map.distance.form();
+        form.check_takes_sparse_rows()?;
+        let stride = map.codebook().stride();
+        let squares = squared_lengths(map.codebook(), form.profile().roots());
+        let largest = squares.iter().copied().fold(0.0, f64::max);
+        check_size(largest)?;
+        Ok(Self {
+            weights: ScaledWeights::new(map.codebook())?,
+            units: map.units(),
+            score: Score::of(form.profile()),
+            errors: squares.iter().map(|square| square * sum_error(map.features())).collect(),
+            squares,
+            has_moved: vec![false; stride],
+            entries: Vec::new(),
+            weighted: Vec::new(),
+            squared: 0.0,
+            products: vec![0.0; stride],
+            scores: vec![0.0; map.units()],
+            margins: vec![0.0; map.units()],
+            gains: vec![0.0; stride],
+            close: Vec::with_capacity(stride),
+            ruler: SparseRuler::default(),
+        })
+    }
+
+    /// Takes `steps` steps, and writes the weights to `map`. After an error, roll the run back.
+    pub fn run<T: Scalar>(
+        &mut self,
+        learner: &mut Learner,
+        planner: &mut Planner<T>,
+        map: &mut Map<T>,
+        source: &mut dyn Source<T>,
+        steps: u64,
+    ) -> Result<()> {
+        let mut drawn = Vec::new();
+        planner.stimulus().fill(0.0);
+        for _ in 0..steps {
+            drawn.clear();
+            let importance = source.draw_sparse(&mut learner.generator, &mut drawn)?;
+            check::non_negative("importance", importance)?;
+            let entries = drawn.iter().map(|&(column, x)| (column as i128, x));
+            self.entries.clear();
+            self.entries.extend(drawn.iter().map(|&(column, x)| (column, x.as_f64())));
+            check_entries("stimuli", map.features(), entries)
+                .and_then(|()| self.find_scores(&*map.distance))
+                .map_err(|error| error.rows_from(learner.done as usize))?;
+            let winner = self.winner(map)?;
+
+            self.ask(learner, planner, map, (winner, importance))?;
+            let plan = &planner.plan;
+            if !plan.only_pulls() || plan.normalise && map.distance.form().profile().roots().is_some() {
+                return Err(Error::unsupported(
+                    "this rule on sparse rows",
+                    "it may only pull units, and normalise them unless the distance is weighted",
+                ));
+            }
+            for run in &plan.runs {
+                let pulls = plan.pulls[run.clone()].iter().map(|pull| pull.as_f64());
+                self.gains[run.clone()].iter_mut().zip(pulls).for_each(|(gain, pull)| *gain = pull);
+            }
+            self.apply(&plan.runs, plan.normalise, &*map.distance, learner.done)?;
+            learner.done += 1;
+        }
+        self.weights.write_to(map.codebook_mut());
+        match map.codebook().is_finite() {
+            true => Ok(()),
+            false => Err(Error::Diverged { step: learner.done - 1 }),
+        }
+    }
+
+    fn find_scores(&mut self, distance: &dyn Distance) -> Result<()> {
+        let roots = distance.form().profile().roots();
+        self.squared = weigh(&self.entries, roots, &mut self.weighted);
+        if self.score == Score::Angle && self.entries.iter().all(|entry| entry.1 == 0.0) {
+            return Err(Error::ZeroVector { what: "stimuli", row: 0 });
+        }
+        if self.weighted.iter().any(|entry| entry.1 != 0.0) {
+            check_size(self.squared.max(f64::MIN_POSITIVE))?;
+        }
+        self.weights.multiply(&self.weighted, &mut self.products);
+        let length = self.squared.sqrt();
+        let share = sum_error(self.entries.len());
+        let units = self.squares.iter().zip(&self.errors).zip(&self.products);
+        for ((score, margin), ((&square, error), product)) in self.scores.iter_mut().zip(&mut self.margins).zip(units) {
+            let line = self.score.line(square);
+            *score = line.offset - line.slope * product;
+            *margin = share * (line.offset + length * line.reach)
+                + match self.score {
+                    Score::Square => error + share * self.squared,
+                    Score::Product => 0.0,
+                    Score::Angle => length * error * line.slope * line.slope,
+                };
+        }
+        Ok(())
+    }
+
+    fn winner<T: Scalar>(&mut self, map: &Map<T>) -> Result<usize> {
+        self.list_close();
+        if let [only] = self.close[..] {
+            return Ok(only);
+        }
+        let mut ranking = Ranking::EMPTY;
+        for &unit in &self.close {
+            let distance = self.score.distance(self.scores[unit], self.squared);
+            let size = match self.score {
+                Score::Square => distance * distance,
+                Score::Product => distance.abs(),
+                Score::Angle => distance * self.squared.sqrt(),
+            };
+            // Units that were equal at the start, or equally far, are told apart as for dense rows.
+            let distance = if !self.has_moved[unit] {
+                let search = map.new_search(Want::Winner).for_sparse_rows()?;
+                search.measure(&mut self.ruler, &self.entries, unit)
+            } else if self.score == Score::Product || self.margins[unit] <= TOLERANCE * size {
+                distance
+            } else {
+                measure(&self.weights, &mut self.ruler, &*map.distance, &self.entries, unit)
+            };
+            ranking.offer(unit as u32, distance);
+        }
+        Ok(ranking.checked(Want::Winner)?.units[0] as usize)
+    }
+
+    fn list_close(&mut self) {
+        let units = self.scores.iter().zip(&self.margins);
+        let limit = (units.clone()).fold(f64::INFINITY, |least, (score, margin)| least.min(score + margin));
+        let close = units.enumerate().filter(|(_, (score, margin))| *score - *margin <= limit);
+        self.close.clear();
+        self.close.extend(close.map(|(unit, _)| unit));
+    }
+
+    fn ask<T: Scalar>(
+        &self,
+        learner: &mut Learner,
+        planner: &mut Planner<T>,
+        map: &Map<T>,
+        contest: (usize, f64),
+    ) -> Result<()> {
+        let weights = |unit, feature| self.weights.weight(unit, feature);
+        let view = MapView::new(map).with_weights(&weights);
+        (self.entries.iter()).for_each(|&(column, x)| planner.stimulus()[column] = x);
+        let asked = planner.ask_about(learner, map, view, contest, &mut |out| self.distances(&*map.distance, out));
+        (self.entries.iter()).for_each(|&(column, _)| planner.stimulus()[column] = 0.0);
+        asked
+    }
+
+    fn distances(&self, distance: &dyn Distance, out: &mut Vec<f64>) {
+        out.clear();
+        for (unit, (&score, &margin)) in self.scores.iter().zip(&self.margins).enumerate() {
+            let found = self.score.distance(score, self.squared);
+            out.push(match self.score == Score::Square && margin > TOLERANCE * found * found {
+                true => measure(&self.weights, &mut SparseRuler::default(), distance, &self.entries, unit),
+                false => found,
+            });
+        }
+    }
+
+    /// Pulls the units in `runs` by their gains.
+    fn apply(&mut self, runs: &[Range<usize>], normalises: bool, distance: &dyn Distance, step: u64) -> Result<()> {
+        let share = sum_error(self.entries.len());
+        self.close.clear();
+        for unit in runs.iter().flat_map(Range::clone) {
+            let gain = self.gains[unit];
+            if gain == 0.0 {
+                continue;
+            }
+            let keep = 1.0 - gain;
+            let kept = keep * keep * self.squares[unit];
+            let added = gain * gain * self.squared;
+            let mixed = 2.0 * keep * gain * self.products[unit];
+            self.errors[unit] = keep * keep * self.errors[unit]
+                + 4.0 * f64::EPSILON * kept
+                + share * (added + 2.0 * kept.sqrt() * added.sqrt());
+            self.squares[unit] = kept + mixed + added;
+            self.weights.scales[unit] *= keep;
+            self.has_moved[unit] = true;
+            self.close.push(unit);
+            // A NaN fails this too.
+            if !(0.0..TRUSTED.end).contains(&(kept + added)) {
+                return Err(Error::Diverged { step });
+            }
+        }
+        self.weights.add(&self.entries, runs, &mut self.gains);
+
+        let roots = distance.form().profile().roots();
+        let features = self.weights.features();
+        for &unit in &self.close {
+            debug_assert!(unit < self.units);
+            let square = &mut self.squares[unit];
+            if self.errors[unit] > (TOLERANCE + sum_error(features)) * *square {
+                let weighted = |feature| self.weights.weight(unit, feature) * roots.map_or(1.0, |roots| roots[feature]);
+                *square = (0..features).map(|feature| weighted(feature).powi(2)).sum();
+                self.errors[unit] = sum_error(features) * *square;
+            }
+            if *square < TRUSTED.start * TRUSTED.start.sqrt() {
+                // A unit on its way to zero stops short of the denormal numbers.
+                *square = 0.0;
+                self.errors[unit] = 0.0;
+            }
+            if normalises {
+                if *square == 0.0 {
+                    return Err(Error::ZeroVector { what: "updated weights", row: unit });
+                }
+                self.weights.scales[unit] /= square.sqrt();
+                self.errors[unit] /= std::mem::replace(square, 1.0);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The distance to a unit, from all its weights.
+fn measure(weights: &ScaledWeights, ruler: &mut SparseRuler, distance: &dyn Distance, row: &Entries, unit: usize) -> f64 {
+    let features = weights.features();
+    let unit = (0..features).map(|feature| (feature, weights.weight(unit, feature)));
+    ruler.between(distance, features, row, unit)
+}
+
+/// The share of its terms' size by which a sum of that many may be off.
+fn sum_error(terms: usize) -> f64 {
+    (terms + 8) as f64 * f64::EPSILON
+}
+
+fn check_size(squared: f64) -> Result<()> {
+    let fits = squared == 0.0 || TRUSTED.contains(&squared);
+    let name = "the length of a sparse stimulus, or of the longest unit,";
+    check::that(name, squared.sqrt(), fits, "0 or from 1e-100 to 1e100; rescale the data").map(drop)
+}
