@@ -7,21 +7,23 @@ mod common;
 mod flags;
 #[path = "map_table/pictures.rs"]
 mod pictures;
+#[path = "map_table/report.rs"]
+mod report;
+#[path = "map_table/sparse.rs"]
+mod sparse;
+#[path = "map_table/steps.rs"]
+mod steps;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use common::Outcome;
 use flags::Flags;
+use report::list;
 use topomap::Error;
-use topomap::data::{Encoder, LabelColumn, LabelKind, Table, likely_identifiers};
+use topomap::data::{Encoder, LabelKind, Table, likely_identifiers};
 use topomap::io::{self, FileError, Reader, SavedMap};
 use topomap::plot::Explorer;
-use topomap::prelude::*;
-use topomap::train::observe_fn;
-
-/// A longer list of names is cut short.
-const MOST_NAMES: usize = 8;
 
 fn main() -> ExitCode {
     let mut file_error = None;
@@ -38,7 +40,9 @@ fn main() -> ExitCode {
                 "{}: data row {} is zero{}, so it has no direction for the cosine",
                 flags.data.display(),
                 row + 1,
-                match flags.model.is_none() && flags.training.is_unscaled() {
+                match flags.model.is_none()
+                    && flags.training.is_unscaled(sparse::is_libsvm(&flags.data))
+                {
                     true => "",
                     false => " once it is scaled",
                 }
@@ -55,13 +59,11 @@ fn main() -> ExitCode {
 }
 
 fn run(flags: &Flags) -> Outcome {
-    let (table, model, predictions) = match &flags.model {
-        Some(path) => {
-            let ignored = flags.training.given().join(", ");
-            if !ignored.is_empty() {
-                eprintln!("warning: --model trains nothing, and ignores {ignored}");
-            }
-            let model = SavedMap::load(path)?;
+    if sparse::is_libsvm(&flags.data) {
+        return sparse::run(flags);
+    }
+    let (table, model, predictions) = match steps::load_model(flags)? {
+        Some(model) => {
             let labels = flags.reading.label.iter();
             let reader = labels.fold(flags.reading.reader(), Reader::label);
             let table = reader.table_for(&model, &flags.data)?;
@@ -75,26 +77,14 @@ fn run(flags: &Flags) -> Outcome {
     };
     let data = model.prepare_table(&table)?;
     let model = flags.clustering.add_to(model, &data)?;
-    report(&model, &table, &data, flags.model.is_none())?;
+    report::table(&model, &table, &data, flags.model.is_none())?;
 
     let out = &flags.common;
     model.write_winners(out.path("winners.csv")?, &table, &predictions)?;
     io::write_table(out.path("codebook.csv")?, &model.codebook()?)?;
     clusters::write_medians(&model, &table, out)?;
-    model.save(out.path("model.json")?)?;
-    pictures::draw(&model, &data, out)?;
-    save_page(Explorer::new(&model).rows(&table), flags)?;
-    if flags.model.is_some() {
-        pictures::draw_predictions(&model, out)?;
-    }
-    println!("output: {}", out.out.display());
-    Ok(())
-}
-
-fn save_page(explorer: Explorer, flags: &Flags) -> Outcome {
-    let title = flags.data.file_name().unwrap_or_default().to_string_lossy();
-    let explorer = explorer.title(title).include_rows(flags.page_rows);
-    Ok(explorer.save(flags.common.path("map.html")?)?)
+    pictures::draw(&model, &data, data.label_columns(), out)?;
+    steps::finish(&model, Explorer::new(&model).rows(&table), flags)
 }
 
 fn train(flags: &Flags) -> Outcome<(Table, SavedMap)> {
@@ -140,14 +130,6 @@ fn train(flags: &Flags) -> Outcome<(Table, SavedMap)> {
         );
     }
 
-    let bar = common::progress("training", 100);
-    let mut show = observe_fn(
-        if training.is_online() { 1000 } else { 1 },
-        |_, progress| {
-            bar.set_position((100.0 * progress.fraction()) as u64);
-            Ok(Control::Continue)
-        },
-    );
     let scaler = training.scaler(&features)?;
     if scaler.cofactors().is_some() && !encoder.encoded().is_empty() {
         eprintln!(
@@ -171,12 +153,15 @@ fn train(flags: &Flags) -> Outcome<(Table, SavedMap)> {
                 supervision = supervision.kind(kind);
             }
             let supervision = supervision.encoder(encoder).scaler(scaler);
-            let model = supervision.fit_observed(&som, &table, &mut [&mut show])?;
+            let model = steps::with_progress(training, |show| {
+                supervision.fit_observed(&som, &table, &mut [show])
+            })?;
             println!("supervised by: {label:?}");
             model
         }
         None => {
-            let map = som.fit_observed(scaler.scale_table(&features)?, &mut [&mut show])?;
+            let data = scaler.scale_table(&features)?;
+            let map = steps::with_progress(training, |show| som.fit_observed(data, &mut [show]))?;
             SavedMap::new(map, scaler)?
                 .with_encoder(encoder)?
                 .with_labels(&table)?
@@ -208,78 +193,5 @@ fn encode_all(table: &Table, kept: &[String], encode: &mut Vec<String>) {
             "warning: --encode all passes over what seems to name single rows: {}",
             list(&passed_over)
         );
-    }
-}
-
-fn report(model: &SavedMap, table: &Table, data: &Table, has_trained: bool) -> Outcome {
-    let map = model.map();
-    let encoder = model.encoder();
-    let survey = encoder.survey(table)?;
-    for unseen in &survey.unseen {
-        eprintln!(
-            "warning: in {} of the rows, {:?} has a category that the model does not know, such as {:?}; it counts as missing",
-            unseen.cells, unseen.column, unseen.first
-        );
-    }
-    for (column, category) in survey.possible_gaps.iter().filter(|_| has_trained) {
-        eprintln!(
-            "warning: {category:?} is a category of {column:?}; if it marks a gap, say so with --missing"
-        );
-    }
-    println!("rows: {}", data.rows());
-    println!("features: {}", data.features());
-    println!("missing: {}", survey.missing);
-    let labels = Vec::from_iter(data.label_columns().iter().map(LabelColumn::name));
-    println!("labels: {labels:?}");
-    let mut quantities = model.labels();
-    quantities.retain(|&(_, kind)| kind == LabelKind::Quantity);
-    if !quantities.is_empty() {
-        let names = Vec::from_iter(quantities.iter().map(|&(name, _)| name));
-        println!("averaged: {names:?}");
-    }
-    if !encoder.encoded().is_empty() {
-        println!("encoded: {:?}", encoder.encoded());
-    }
-    let extra = Vec::from_iter(survey.extra.iter().map(String::as_str));
-    for (what, names) in [
-        ("left out", encoder.left_out()),
-        ("not in the model", extra),
-    ] {
-        if !names.is_empty() {
-            println!("{what}: {}", names.len());
-            println!("columns {what}: {}", list(&names));
-        }
-    }
-    let shape = map.lattice().geometry().rows_and_cols();
-    let (rows, cols) = shape.unwrap_or((1, map.units()));
-    println!("map: {rows} x {cols}");
-    let quantization = QuantizationError::new(data).measure(map)?;
-    println!("quantization error: {}", six_digits(quantization));
-    match TopographicError::new(data).measure(map) {
-        Err(Error::Undefined { .. }) => println!("topographic error: undefined"),
-        share => println!("topographic error: {}", six_digits(share?)),
-    }
-    Ok(())
-}
-
-fn list(names: &[&str]) -> String {
-    let shown = names
-        .iter()
-        .take(MOST_NAMES)
-        .map(|name| format!("{name:?}"));
-    let shown = Vec::from_iter(shown).join(", ");
-    match names.len().saturating_sub(MOST_NAMES) {
-        0 => shown,
-        more => format!("{shown} and {more} more"),
-    }
-}
-
-/// Rounded to six significant digits, without zeros at the end.
-fn six_digits(value: f64) -> String {
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
     }
 }

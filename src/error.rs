@@ -272,8 +272,10 @@ impl Error {
 
     /// Turns a row number within a chunk into one within the whole data.
     pub(crate) fn rows_from(mut self, first_row: usize) -> Self {
-        if let Self::NotFinite { row, .. } | Self::ZeroVector { row, .. } | Self::EmptyRow { row } | Self::BadIndex { row, .. } =
-            &mut self
+        if let Self::NotFinite { row, .. }
+        | Self::ZeroVector { row, .. }
+        | Self::EmptyRow { row }
+        | Self::BadIndex { row, .. } = &mut self
         {
             *row = row.saturating_add(first_row);
         }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use clap::{Args, Parser};
-use topomap::data::{Scaler, Scaling, Table};
+use topomap::data::{Scaler, Scaling};
 use topomap::distance::{Form, Layer, LayerDistance};
 use topomap::io::{Reader, Supervision};
 use topomap::prelude::*;
@@ -16,7 +16,7 @@ use crate::common::{Common, Outcome};
 /// Trains a map on a table, and writes the codebook, the winners, the model and pictures
 #[derive(Parser)]
 pub struct Flags {
-    /// CSV, TSV, plain columns, .npy, SOM_PAK .dat or ESOM .lrn
+    /// CSV, TSV, plain columns, .npy, SOM_PAK .dat, ESOM .lrn, or sparse rows in libsvm's .svm
     pub data: PathBuf,
     /// Map DATA with this saved model instead of training one, and predict its labels
     #[arg(long, value_name = "FILE")]
@@ -63,7 +63,7 @@ pub struct Training {
     /// The kernel's width in cells, which falls geometrically [default: from the map]
     #[arg(long, value_name = "FIRST,LAST", value_parser = parse_width, allow_hyphen_values = true)]
     width: Option<Geometric>,
-    /// How to put the columns on one footing [default: zscore; none under cosine and dtw]
+    /// How to put the columns on one footing [default: zscore; none under cosine and dtw, and for .svm]
     #[arg(long, value_name = "none|zscore|range|robust|asinh:C", value_parser = parse_scale)]
     scale: Option<Scale>,
     /// What picks the winner: euclidean, manhattan, cosine, chebyshev, or dtw:BAND for series
@@ -123,6 +123,12 @@ pub struct Reading {
     /// Lines to pass over at the top
     #[arg(long, default_value_t = 0)]
     skip_lines: usize,
+    /// The index of a .svm file's first feature, 0 or 1 [default: 1, or the model's]
+    #[arg(long)]
+    pub index_base: Option<usize>,
+    /// The number of a .svm file's features [default: by its highest index, or the model's]
+    #[arg(long)]
+    features: Option<usize>,
 }
 
 impl Training {
@@ -151,17 +157,19 @@ impl Training {
         self.distance.clone().unwrap_or(Arc::new(Euclidean))
     }
 
-    fn scale(&self) -> Scale {
-        let default = || Scale::Fitted(Scaling::default_for(&*self.distance()));
-        self.scale.unwrap_or_else(default)
+    fn scale(&self, is_sparse: bool) -> Scale {
+        self.scale.unwrap_or(Scale::Fitted(match is_sparse {
+            true => Scaling::None,
+            false => Scaling::default_for(&*self.distance()),
+        }))
     }
 
-    pub fn is_unscaled(&self) -> bool {
-        self.scale() == Scale::Fitted(Scaling::None)
+    pub fn is_unscaled(&self, is_sparse: bool) -> bool {
+        self.scale(is_sparse) == Scale::Fitted(Scaling::None)
     }
 
-    pub fn scaler(&self, features: &Table) -> topomap::Result<Scaler> {
-        match self.scale() {
+    pub fn scaler(&self, features: &dyn Chunks<f64>) -> topomap::Result<Scaler> {
+        match self.scale(features.is_sparse()) {
             Scale::Fitted(scaling) => Scaler::fit(scaling, features),
             Scale::Arcsinh(cofactor) => Scaler::arcsinh([cofactor], features),
         }
@@ -250,6 +258,8 @@ impl Reading {
         reader = self.quotes.into_iter().fold(reader, Reader::quotes);
         reader = self.comments.into_iter().fold(reader, Reader::comments);
         reader = self.empty_rows.into_iter().fold(reader, Reader::empty_rows);
+        reader = self.index_base.into_iter().fold(reader, Reader::index_base);
+        reader = self.features.into_iter().fold(reader, Reader::features);
         self.encoding.iter().fold(reader, Reader::encoding)
     }
 }

@@ -1,9 +1,10 @@
 //! The pictures, and the numbers behind them.
 
 use topomap::analysis;
-use topomap::data::{LabelColumn, LabelKind, Table};
+use topomap::chunks::Chunks;
+use topomap::data::{AnyTable, LabelColumn, LabelKind};
 use topomap::io::SavedMap;
-use topomap::ndarray::s;
+use topomap::ndarray::Axis;
 use topomap::plot::{self, Chart};
 
 use crate::clusters;
@@ -13,7 +14,13 @@ use crate::common::{Common, Outcome};
 const MOST_PLANES: usize = 64;
 const MOST_LABEL_PICTURES: usize = 4;
 
-pub fn draw(model: &SavedMap, data: &Table, out: &Common) -> Outcome {
+/// `data` is scaled, and `columns` are its labels.
+pub fn draw(
+    model: &SavedMap,
+    data: &(impl AnyTable<f64> + Chunks<f64>),
+    columns: &[LabelColumn],
+    out: &Common,
+) -> Outcome {
     let map = model.map();
     let hits = analysis::hits(map, data)?;
     plot::u_matrix(map)?.save(out.path("u_matrix.svg")?)?;
@@ -21,11 +28,22 @@ pub fn draw(model: &SavedMap, data: &Table, out: &Common) -> Outcome {
     plot::mesh(map, data)?.save(out.path("mesh.svg")?)?;
 
     let weights = model.scaler().unscale(map.weights())?;
-    let shown = first("component planes", MOST_PLANES, map.features());
-    plot::component_planes(map, weights.slice(s![.., ..shown]), &model.names()[..shown])?
+    let mut shown = Vec::from_iter(0..map.features());
+    if data.is_sparse() && shown.len() > MOST_PLANES {
+        // The first terms of a vocabulary say little.
+        println!(
+            "component planes: the {MOST_PLANES} that vary most, of {}",
+            shown.len()
+        );
+        let spreads = map.weights().std_axis(Axis(0), 0.0);
+        shown.sort_by(|&a, &b| spreads[b].total_cmp(&spreads[a]));
+        shown.truncate(MOST_PLANES);
+    }
+    shown.truncate(first("component planes", MOST_PLANES, shown.len()));
+    let names = Vec::from_iter(shown.iter().map(|&feature| &model.names()[feature]));
+    plot::component_planes(map, &weights.select(Axis(1), &shown), names)?
         .save(out.path("component_planes.svg")?)?;
 
-    let columns = data.label_columns();
     let shown = first("label pictures", MOST_LABEL_PICTURES, columns.len());
     for (column, number) in columns[..shown].iter().zip(1..) {
         if let Some(chart) = own_labels(model, data, column)? {
@@ -59,7 +77,11 @@ pub fn draw_predictions(model: &SavedMap, out: &Common) -> Outcome {
 }
 
 /// The labels of these rows, of the kind that the model has under that name.
-fn own_labels(model: &SavedMap, data: &Table, column: &LabelColumn) -> Outcome<Option<Chart>> {
+fn own_labels(
+    model: &SavedMap,
+    data: &impl AnyTable<f64>,
+    column: &LabelColumn,
+) -> Outcome<Option<Chart>> {
     let name = column.name();
     let known = model.labels().into_iter().find(|&(known, _)| known == name);
     let kind = match known.filter(|_| column.numbers().is_some()) {
@@ -69,7 +91,7 @@ fn own_labels(model: &SavedMap, data: &Table, column: &LabelColumn) -> Outcome<O
     if column.values().iter().all(Option::is_none) {
         return Ok(None);
     }
-    let scaled = SavedMap::new(model.map().clone(), None)?.with_names(data.names())?;
+    let scaled = SavedMap::new(model.map().clone(), None)?.with_names(model.names())?;
     let labelled = scaled.with_label(data, name, kind)?;
     if labelled.labels().is_empty() {
         return Ok(None);

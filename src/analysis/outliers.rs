@@ -73,12 +73,12 @@ fn for_each_distance<T: Scalar>(
     let profile = map.distance.form().profile();
     map.search(data, Want::Distance, &mut |chunk, rankings| {
         for (row, ranking) in rankings.iter().enumerate() {
-            let distance = ranking
-                .unit(0)
-                .and_then(|_| match chunk {
-    Slab::Dense(chunk) => profile.as_if_complete(ranking.distances[0], chunk.rows().row(row)),
-    Slab::Sparse(_) => Some(ranking.distances[0]),
-});
+            let distance = ranking.unit(0).and_then(|_| match chunk {
+                Slab::Dense(chunk) => {
+                    profile.as_if_complete(ranking.distances[0], chunk.rows().row(row))
+                }
+                Slab::Sparse(_) => Some(ranking.distances[0]),
+            });
             if distance.is_some_and(f64::is_infinite) {
                 return Err(Error::Overflow {
                     what: "the distance to a unit",

@@ -65,7 +65,10 @@ impl<T: Scalar> Chunks<T> for SparseRows<'_, T> {
         true
     }
 
-    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+    fn for_each_sparse_chunk(
+        &self,
+        visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>,
+    ) -> Result<()> {
         visit(self.reborrow())
     }
 

@@ -97,10 +97,15 @@ impl<T: Scalar, E: Scalar + AsPrimitive<f64>, C: Chunks<E>> Chunks<T> for Floats
         self.0.is_sparse()
     }
 
-    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+    fn for_each_sparse_chunk(
+        &self,
+        visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>,
+    ) -> Result<()> {
         let mut seen = 0;
         let convert = |_, value: E| T::nearest(value.as_f64());
-        (self.0).for_each_sparse_chunk(&mut |rows| rows.pass_changed("converted data", &mut seen, convert, visit))
+        (self.0).for_each_sparse_chunk(&mut |rows| {
+            rows.pass_changed("converted data", &mut seen, convert, visit)
+        })
     }
 
     fn column_names(&self) -> Option<&[String]> {

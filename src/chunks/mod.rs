@@ -6,8 +6,8 @@
 mod adapters;
 mod collective;
 mod convert;
-mod quantiles;
 mod pass;
+mod quantiles;
 pub(crate) mod sparse;
 #[cfg(feature = "sprs")]
 mod sprs;
@@ -17,8 +17,8 @@ use ndarray::{ArrayView1, ArrayView2, AsArray, Ix1, Ix2};
 
 pub(crate) use collective::{agree, anywhere, together};
 pub use convert::{Convertible, convert};
-pub(crate) use quantiles::quantiles;
 pub(crate) use pass::{Slab, visit, visit_slabs};
+pub(crate) use quantiles::quantiles;
 pub use sparse::{SparseIndex, SparseRows};
 pub(crate) use summary::{Summary, for_each_row};
 

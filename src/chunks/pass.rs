@@ -75,7 +75,8 @@ impl<'a, T: Scalar> Slab<'a, T> {
         match self {
             Self::Dense(chunk) => Slab::Dense(Chunk {
                 rows: chunk.rows.slice_axis(Axis(0), rows.clone().into()),
-                importance: (chunk.importance.as_ref()).map(|all| all.slice_axis(Axis(0), rows.into())),
+                importance: (chunk.importance.as_ref())
+                    .map(|all| all.slice_axis(Axis(0), rows.into())),
             }),
             Self::Sparse(sparse) => Slab::Sparse(sparse.slice(rows)),
         }

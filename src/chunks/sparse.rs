@@ -31,8 +31,8 @@ use crate::{Error, Result, Scalar, check};
 /// those of the same rows in an array, and distances and weights are theirs up to rounding.
 ///
 /// Nothing turns dense unasked. What would fill in the zeros is [`Error::Unsupported`]: a scaler that
-/// shifts, imputation, soft assignment, the elastic net, magnification, blocked training, and an
-/// update rule that shifts or recoils.
+/// shifts, layers, imputation, medians, soft assignment, the elastic net, magnification, blocked
+/// training, and an update rule that shifts or recoils.
 #[derive(Debug, Clone, Copy)]
 #[doc(alias = "csr", alias = "CsMat")]
 pub struct SparseRows<'a, T> {
@@ -215,7 +215,10 @@ impl<'a, T: Scalar> SparseRows<'a, T> {
     }
 
     #[inline]
-    pub(crate) fn entries(&self, row: usize) -> impl Iterator<Item = (usize, T)> + Clone + use<'a, T> {
+    pub(crate) fn entries(
+        &self,
+        row: usize,
+    ) -> impl Iterator<Item = (usize, T)> + Clone + use<'a, T> {
         let columns = self.columns.slice(self.places(row));
         let values = self.values_of(row).iter().enumerate();
         values.map(move |(place, &value)| (columns.get(place) as usize, value))

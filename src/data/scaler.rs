@@ -132,7 +132,10 @@ impl Scaler {
         };
         let or_one = |spread: f64| if spread > 0.0 { spread } else { 1.0 };
         let mut scaler = Self::new(offsets, spreads.into_iter().map(or_one))?;
-        chunks::together(&data, check_keeps_zeros(!data.is_sparse() || scaler.keeps_zeros()))?;
+        chunks::together(
+            &data,
+            check_keeps_zeros(!data.is_sparse() || scaler.keeps_zeros()),
+        )?;
         if let Some(names) = data.column_names() {
             scaler.names = names.to_vec();
         }
@@ -344,8 +347,8 @@ impl<T: Scalar, C: Chunks<T>> Scaled<T, C> {
                 other: "the scaler",
             });
         }
-Ok(())
-}
+        Ok(())
+    }
 }
 
 impl<T: Scalar, C: Chunks<T>> Chunks<T> for Scaled<T, C> {
@@ -391,12 +394,16 @@ impl<T: Scalar, C: Chunks<T>> Chunks<T> for Scaled<T, C> {
         self.data.is_sparse()
     }
 
-    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+    fn for_each_sparse_chunk(
+        &self,
+        visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>,
+    ) -> Result<()> {
         self.check_columns()?;
         check_keeps_zeros(self.scaler.keeps_zeros())?;
         let spreads = &self.scaler.spreads;
         let forward = self.scaler.forward();
-        let scale = |column: usize, value: T| T::nearest(forward(value.as_f64(), 0.0, spreads[column]));
+        let scale =
+            |column: usize, value: T| T::nearest(forward(value.as_f64(), 0.0, spreads[column]));
         let mut seen = 0;
         self.data.for_each_sparse_chunk(&mut |rows| {
             check::count("features", spreads.len(), rows.width())?;

@@ -53,10 +53,20 @@ impl<T: Scalar> SparseTable<T> {
                 let mut keep = |(column, value): (usize, T)| match value {
                     _ if value.is_zero() => Ok(()),
                     _ if value.is_finite() => table.push(column as u32, value),
-                    _ => Err(Error::NotFinite { what: "sparse rows", row, column }),
+                    _ => Err(Error::NotFinite {
+                        what: "sparse rows",
+                        row,
+                        column,
+                    }),
                 };
                 match slab {
-                    Slab::Dense(chunk) => chunk.rows().row(row).iter().copied().enumerate().try_for_each(&mut keep),
+                    Slab::Dense(chunk) => chunk
+                        .rows()
+                        .row(row)
+                        .iter()
+                        .copied()
+                        .enumerate()
+                        .try_for_each(&mut keep),
                     Slab::Sparse(rows) => rows.entries(row).try_for_each(&mut keep),
                 }?;
                 table.end_row();
@@ -103,7 +113,10 @@ impl<T: Scalar> SparseTable<T> {
     ///
     /// # Errors
     /// Unless there is one name per feature and all differ.
-    pub fn with_names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
+    pub fn with_names(
+        mut self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Result<Self> {
         self.names = Some(checked_names(names, self.features)?);
         Ok(self)
     }
@@ -134,7 +147,8 @@ impl<T: Scalar> SparseTable<T> {
 
     /// The numbers.
     pub fn values(&self) -> SparseRows<'_, T> {
-        let rows = SparseRows::from_parts(self.features, &self.starts, 0, &self.columns, &self.values);
+        let rows =
+            SparseRows::from_parts(self.features, &self.starts, 0, &self.columns, &self.values);
         rows.with_checked_importance(self.importance.as_ref().map(|all| all.view()))
     }
 
@@ -169,7 +183,10 @@ impl<T: Scalar> Chunks<T> for SparseTable<T> {
         true
     }
 
-    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+    fn for_each_sparse_chunk(
+        &self,
+        visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>,
+    ) -> Result<()> {
         visit(self.values())
     }
 

@@ -31,7 +31,9 @@ impl<'a> Form<'a> {
     /// Refuses a distance that does not follow from x·w and the two lengths.
     pub(crate) fn check_takes_sparse_rows(self) -> Result<()> {
         match self {
-            Self::Euclidean | Self::WeightedEuclidean(_) | Self::DotProduct | Self::Cosine => Ok(()),
+            Self::Euclidean | Self::WeightedEuclidean(_) | Self::DotProduct | Self::Cosine => {
+                Ok(())
+            }
             _ => Err(Error::unsupported(
                 "this distance on sparse rows",
                 "they need the Euclidean, weighted Euclidean, cosine or dot-product distance",

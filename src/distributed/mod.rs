@@ -380,7 +380,10 @@ impl<T: Scalar, C: Chunks<T>> Chunks<T> for Share<'_, C> {
         self.rows.is_sparse()
     }
 
-    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+    fn for_each_sparse_chunk(
+        &self,
+        visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>,
+    ) -> Result<()> {
         self.rows.for_each_sparse_chunk(visit)
     }
 

@@ -196,7 +196,9 @@ fn second_moment<T: Scalar>(
     // Blocks run on across chunks, so that the sums do not depend on where those end.
     let mut filled = 0;
     let mut count = [0.0];
-    let mut sparse = data.is_sparse().then(|| SparseMoment::new(mean, unit, basis));
+    let mut sparse = data
+        .is_sparse()
+        .then(|| SparseMoment::new(mean, unit, basis));
     let mut entries = Vec::new();
     let local = chunks::visit_slabs(data, features, &mut |slab| {
         if let (Slab::Sparse(rows), Some(moment)) = (slab, &mut sparse) {

@@ -40,7 +40,11 @@ pub(crate) fn extension(path: &Path) -> String {
 /// Share `index` of `count` consecutive shares of a file's `rows`.
 #[cfg(feature = "io")]
 #[inline]
-pub(crate) fn share(rows: std::ops::Range<usize>, index: usize, count: usize) -> crate::Result<std::ops::Range<usize>> {
+pub(crate) fn share(
+    rows: std::ops::Range<usize>,
+    index: usize,
+    count: usize,
+) -> crate::Result<std::ops::Range<usize>> {
     crate::check::index("share", index, count)?;
     let border = |index: usize| (rows.len() as u128 * index as u128 / count as u128) as usize;
     Ok(rows.start + border(index)..rows.start + border(index + 1))

@@ -101,7 +101,8 @@ fn offsets<T: Scalar>(map: &Map<T>, stimuli: &dyn Chunks<T>) -> Result<Vec<[f64;
                 let unit = ranking.units[0] as usize;
                 sparse_hits[unit] += rows.importance_of(row);
                 for (feature, value) in rows.entries(row) {
-                    sums[unit * map.features() + feature][0] += rows.importance_of(row) * value.as_f64();
+                    sums[unit * map.features() + feature][0] +=
+                        rows.importance_of(row) * value.as_f64();
                 }
             }
             return Ok(());

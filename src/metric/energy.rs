@@ -62,16 +62,28 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for Potential<C> {
         let weights = map.weights();
         let local = map.search(&self.stimuli, Want::Winner, &mut |chunk, rankings| {
             let squared = |row: usize, unit: usize| match chunk {
-                Slab::Dense(chunk) => squared_distance(chunk.rows().row(row).iter().copied(), map.codebook().unit(unit)),
+                Slab::Dense(chunk) => squared_distance(
+                    chunk.rows().row(row).iter().copied(),
+                    map.codebook().unit(unit),
+                ),
                 Slab::Sparse(rows) => {
-                    let change = |(column, x): (usize, T)| x.as_f64() * (x.as_f64() - 2.0 * weights[[unit, column]].as_f64());
+                    let change = |(column, x): (usize, T)| {
+                        x.as_f64() * (x.as_f64() - 2.0 * weights[[unit, column]].as_f64())
+                    };
                     let length = lengths.as_ref().map_or(0.0, |lengths| lengths[unit]);
                     match length + rows.entries(row).map(change).sum::<f64>() {
                         squared if squared > CANCELLED * length => squared,
                         _ => {
                             let mut stored = rows.entries(row).peekable();
-                            let value = |column| stored.next_if(|entry| entry.0 == column).map_or(T::zero(), |entry| entry.1);
-                            squared_distance((0..map.features()).map(value), map.codebook().unit(unit))
+                            let value = |column| {
+                                stored
+                                    .next_if(|entry| entry.0 == column)
+                                    .map_or(T::zero(), |entry| entry.1)
+                            };
+                            squared_distance(
+                                (0..map.features()).map(value),
+                                map.codebook().unit(unit),
+                            )
                         }
                     }
                 }
@@ -89,7 +101,7 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for Potential<C> {
                     winner,
                     |first, factor, weights| {
                         for (unit, weight) in (first..).zip(weights) {
-sum += importance * factor * weight * squared(row, unit);
+                            sum += importance * factor * weight * squared(row, unit);
                         }
                     },
                 )?;

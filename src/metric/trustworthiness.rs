@@ -1,10 +1,11 @@
 //! Whether rows that are close on the map are close in the data.
 
 use super::Metric;
-use crate::chunks::{Chunk, Chunks};
+use crate::chunks::{Chunks, Slab, SparseRows};
 use crate::distance::Distance;
 use crate::lattice::{check_distance, distances_from, with_slack};
 use crate::scalar::compiled;
+use crate::search::sparse::SparseRuler;
 use crate::search::{Pairs, Probe};
 use crate::simd::Lane;
 use crate::{Error, Map, Result, Scalar, check, numeric, parallel};
@@ -24,7 +25,7 @@ const PROBES_PER_JOB: usize = 16;
 ///
 /// Complexity: rows² × features, or [`probes`](Self::probes) × rows × features, in the search's
 /// register tiles except for rows with gaps, the dot product and a distance of your own. It holds up
-/// to three copies of the data.
+/// to three copies of the data. Sparse rows are not copied, and count with their stored values.
 #[derive(Debug, Clone, Copy)]
 pub struct Trustworthiness<C> {
     data: C,
@@ -54,13 +55,13 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for Trustworthiness<C> {
     type Output = f64;
 
     fn measure(&self, map: &Map<T>) -> Result<f64> {
-        let whole = self.data.whole().ok_or(Error::unsupported(
+        let whole = Slab::whole(&self.data).ok_or(Error::unsupported(
             "trustworthiness on chunks",
             "it needs all rows in one array",
         ))?;
         compiled! {
-            fn measure(map: &Map<T>, data: Chunk<'_, T>, k: usize, probes: usize) -> Result<f64> {
-                Placed::new(map, data)?.trustworthiness(k, probes)
+            fn measure(map: &Map<T>, data: Slab<'_, T>, k: usize, probes: usize) -> Result<f64> {
+                Placed::new(map, &data)?.trustworthiness(k, probes)
             }
         }
         measure(map, whole, self.neighbours, self.probes)
@@ -70,7 +71,9 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for Trustworthiness<C> {
 /// The rows that count, with their winners.
 struct Placed<'a, T: Scalar> {
     map: &'a Map<T>,
+    /// Empty for sparse rows, which stay where they are, at these places.
     values: Vec<T>,
+    sparse: Option<(SparseRows<'a, T>, Vec<usize>)>,
     winners: Vec<usize>,
     rows_on: Vec<Vec<usize>>,
 }
@@ -84,28 +87,44 @@ struct Nearest {
 }
 
 impl<'a, T: Lane> Placed<'a, T> {
-    fn new(map: &'a Map<T>, data: Chunk<'_, T>) -> Result<Self> {
+    fn new(map: &'a Map<T>, data: &'a Slab<'_, T>) -> Result<Self> {
         let mut placed = Self {
             map,
             values: Vec::new(),
+            sparse: None,
             winners: Vec::new(),
             rows_on: vec![Vec::new(); map.units()],
         };
-        let matches = map.matches(data)?;
-        let reserved = placed.values.try_reserve_exact(data.rows().len());
-        reserved.map_err(|_| Error::TooLarge { what: "the data" })?;
+        let matches = match data {
+            Slab::Dense(chunk) => map.matches(chunk),
+            Slab::Sparse(rows) => map.matches(rows),
+        }?;
+        let mut places = Vec::new();
         for (row, found) in matches.into_iter().enumerate() {
             if let Some(found) = found.filter(|_| data.importance_of(row) > 0.0) {
                 placed.rows_on[found.unit].push(placed.winners.len());
                 placed.winners.push(found.unit);
-                placed.values.extend(data.rows().row(row));
+                places.push(row);
+            }
+        }
+        match data {
+            Slab::Sparse(rows) => placed.sparse = Some((rows.reborrow(), places)),
+            Slab::Dense(chunk) => {
+                let reserved = placed.values.try_reserve_exact(chunk.rows().len());
+                reserved.map_err(|_| Error::TooLarge { what: "the data" })?;
+                (places.into_iter()).for_each(|row| placed.values.extend(chunk.rows().row(row)));
             }
         }
         Ok(placed)
     }
 
     fn row(&self, row: usize) -> &[T] {
-        &self.values[row * self.map.features()..][..self.map.features()]
+        let features = if self.sparse.is_some() {
+            0
+        } else {
+            self.map.features()
+        };
+        &self.values[row * features..][..features]
     }
 
     fn trustworthiness(&self, k: usize, probes: usize) -> Result<f64> {
@@ -127,12 +146,11 @@ impl<'a, T: Lane> Placed<'a, T> {
             probes_on[self.winners[row]].push(row);
         }
         let profile = self.map.distance.form().profile();
-        let pairs = Pairs::new(
-            &self.values,
-            self.map.features(),
-            profile,
-            self.map.codebook().level(),
-        )?;
+        let level = self.map.codebook().level();
+        let pairs = match self.sparse {
+            Some(_) => Pairs::unscreened(n, level),
+            None => Pairs::new(&self.values, self.map.features(), profile, level),
+        }?;
         let groups = probes_on.iter().filter(|group| !group.is_empty());
         let penalties = parallel::map(groups, |group| {
             let nearest = self.nearest_to(self.winners[group[0]], k)?;
@@ -177,7 +195,10 @@ impl<'a, T: Lane> Placed<'a, T> {
         k: usize,
     ) -> Result<f64> {
         let mut gauge = Gauge::new(&*self.map.distance);
-        let mut measure = |row, other| gauge.between(self.row(row), self.row(other));
+        let mut measure = |row: usize, other: usize| match &self.sparse {
+            Some((rows, places)) => gauge.between_sparse(rows, places[row], places[other]),
+            None => gauge.between(self.row(row), self.row(other)),
+        };
         let mut neighbours = Vec::new();
         for &row in rows {
             let mut to = |others: &[usize]| {
@@ -227,6 +248,8 @@ struct Gauge<'a> {
     distance: &'a dyn Distance,
     own: Vec<f64>,
     other: Vec<f64>,
+    entries: Vec<(usize, f64)>,
+    ruler: SparseRuler,
 }
 
 impl<'a> Gauge<'a> {
@@ -235,7 +258,23 @@ impl<'a> Gauge<'a> {
             distance,
             own: Vec::new(),
             other: Vec::new(),
+            entries: Vec::new(),
+            ruler: SparseRuler::default(),
         }
+    }
+
+    fn between_sparse<T: Scalar>(
+        &mut self,
+        rows: &SparseRows<'_, T>,
+        own: usize,
+        other: usize,
+    ) -> Result<f64> {
+        rows.read(own, &mut self.entries);
+        let other = rows.entries(other).map(|(column, x)| (column, x.as_f64()));
+        let apart = self
+            .ruler
+            .between(self.distance, rows.width(), &self.entries, other);
+        check::representable("the distance between two rows", apart)
     }
 
     /// Infinite where the two have no feature in common.

@@ -209,10 +209,27 @@ pub fn mesh<T: Scalar>(map: &Map<T>, data: impl Chunks<T>) -> Result<Chart> {
     let project =
         |row: ndarray::ArrayView1<'_, f64>| (axes.row(0).dot(&row), axes.row(1).dot(&row));
     let mut rows = Vec::new();
-    gaps::for_each_filled(map, &data, &mut |row| {
-        rows.push(project(prepare(row).view()));
-        Ok(())
-    })?;
+    if data.is_sparse() {
+        check::count("features", map.features(), data.features())?;
+        data.for_each_sparse_chunk(&mut |sparse| {
+            check::count("features", map.features(), sparse.width())?;
+            rows.extend((0..sparse.rows()).map(|row| {
+                let values = prepare(sparse.values_of(row));
+                let along = |axis| {
+                    (sparse.entries(row).zip(&values))
+                        .map(|((column, _), value)| axes[[axis, column]] * value)
+                        .sum()
+                };
+                (along(0), along(1))
+            }));
+            Ok(())
+        })?;
+    } else {
+        gaps::for_each_filled(map, &data, &mut |row| {
+            rows.push(project(prepare(row).view()));
+            Ok(())
+        })?;
+    }
     let stride = rows.len().div_ceil(MOST_DOTS).max(1);
     let dots = Series::points(rows.into_iter().step_by(stride));
     let size = dots.pixels().min(4.0);

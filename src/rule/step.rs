@@ -96,7 +96,9 @@ impl<'a> MapView<'a> {
         let weight = match self.codebook {
             AnyCodebook::F32(codebook) => codebook.get(unit, feature).map(f64::from),
             AnyCodebook::F64(codebook) => codebook.get(unit, feature),
-            AnyCodebook::Elsewhere(weight) => (unit < self.units && feature < self.features).then(|| weight(unit, feature)),
+            AnyCodebook::Elsewhere(weight) => {
+                (unit < self.units && feature < self.features).then(|| weight(unit, feature))
+            }
         };
         weight.ok_or_else(|| match check::index("unit", unit, self.units) {
             Ok(_) => Error::OutOfRange {

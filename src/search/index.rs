@@ -49,7 +49,10 @@ impl<T: Scalar> Clone for Index<T> {
 impl<T: Scalar> Index<T> {
     #[inline]
     pub fn clear(&mut self) {
-        if *self.rows_to_screen.get_mut() > 0 || *self.rows_to_group.get_mut() > 0 || self.sparse.get_mut().is_some() {
+        if *self.rows_to_screen.get_mut() > 0
+            || *self.rows_to_group.get_mut() > 0
+            || self.sparse.get_mut().is_some()
+        {
             *self = Self::default();
         }
     }
@@ -78,7 +81,12 @@ pub(super) struct Indexed<'a, T: Scalar> {
 
 impl<'a, T: Scalar> Indexed<'a, T> {
     pub fn sparse_units(self) -> &'a SparseUnits<T> {
-        let build = || Ok(SparseUnits::new(self.codebook, self.distance.form().profile()));
+        let build = || {
+            Ok(SparseUnits::new(
+                self.codebook,
+                self.distance.form().profile(),
+            ))
+        };
         get_or_build(&self.index.sparse, build).expect("the build cannot fail")
     }
 }

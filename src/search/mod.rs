@@ -81,9 +81,15 @@ impl<'a, T: Scalar> Search<'a, T> {
     }
 
     pub fn for_sparse_rows(&self) -> Result<SparseSearch<'a, T>> {
-        let Indexed { codebook, distance, .. } = self.indexed;
+        let Indexed {
+            codebook, distance, ..
+        } = self.indexed;
         distance.form().check_takes_sparse_rows()?;
-        Ok(SparseSearch { codebook, distance, units: self.indexed.sparse_units() })
+        Ok(SparseSearch {
+            codebook,
+            distance,
+            units: self.indexed.sparse_units(),
+        })
     }
 
     pub fn rank_one(&self, stimulus: ArrayView1<'_, T>) -> Result<Ranking> {

@@ -41,20 +41,25 @@ impl<T> Probe<'_, T> {
 type Measure<'a> = dyn FnMut(usize, usize) -> Result<f64> + 'a;
 
 impl<T: Lane> Pairs<T> {
+    /// Every pair is measured, and a probe needs no values.
+    pub fn unscreened(rows: usize, level: Level) -> Result<Self> {
+        check::index("row", rows, NO_UNIT as usize)?;
+        Ok(Self {
+            screen: None,
+            loose: (0..rows as u32).collect(),
+            rows,
+            level,
+        })
+    }
+
     /// `values` is the table, row by row.
     pub fn new(values: &[T], features: usize, profile: Profile<'_>, level: Level) -> Result<Self> {
         let rows = values.len() / features;
-        let mut pairs = Self {
-            screen: None,
-            loose: Vec::new(),
-            rows,
-            level,
-        };
-        check::index("row", rows, NO_UNIT as usize)?;
+        let mut pairs = Self::unscreened(rows, level)?;
         let Some(differences) = Differences::new(profile, features) else {
-            pairs.loose.extend(0..rows as u32);
             return Ok(pairs);
         };
+        pairs.loose.clear();
         let mut points = check::filled("the data", values.len(), T::zero())?;
         let mut packed = Vec::new();
         for ((row, point), index) in values

@@ -39,7 +39,11 @@ pub trait Source<T: Scalar> {
     ///
     /// # Errors
     /// As [`draw`](Self::draw), or if the stimuli are dense.
-    fn draw_sparse(&mut self, generator: &mut Generator, stimulus: &mut Vec<(usize, T)>) -> Result<f64> {
+    fn draw_sparse(
+        &mut self,
+        generator: &mut Generator,
+        stimulus: &mut Vec<(usize, T)>,
+    ) -> Result<f64> {
         let _ = (generator, stimulus);
         Err(not_sparse())
     }

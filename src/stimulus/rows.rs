@@ -84,7 +84,9 @@ impl<'a, T: Scalar> Rows<'a, T> {
     fn new(data: Held<'a, T>, order: Order) -> Result<Self> {
         let (sequence, importance) = match &data {
             Held::Dense(array) => (usable_rows(array.view())?, None),
-            Held::Sparse(rows) if rows.rows() == 0 => return Err(Error::Empty { what: "the data" }),
+            Held::Sparse(rows) if rows.rows() == 0 => {
+                return Err(Error::Empty { what: "the data" });
+            }
             Held::Sparse(rows) => ((0..rows.rows()).collect(), rows.importance()),
         };
         Ok(Self {
@@ -132,7 +134,12 @@ impl<'a, T: Scalar> Rows<'a, T> {
         } else {
             self.position + 1
         };
-        (row, self.importance.as_ref().map_or(1.0, |importance| importance[row]))
+        (
+            row,
+            self.importance
+                .as_ref()
+                .map_or(1.0, |importance| importance[row]),
+        )
     }
 
     fn copy_next(&mut self, generator: &mut Generator, stimulus: &mut [T]) -> Result<f64> {
@@ -202,7 +209,11 @@ impl<T: Scalar> Source<T> for Rows<'_, T> {
         matches!(self.data, Held::Sparse(_))
     }
 
-    fn draw_sparse(&mut self, generator: &mut Generator, stimulus: &mut Vec<(usize, T)>) -> Result<f64> {
+    fn draw_sparse(
+        &mut self,
+        generator: &mut Generator,
+        stimulus: &mut Vec<(usize, T)>,
+    ) -> Result<f64> {
         let Held::Sparse(rows) = self.data else {
             return Err(not_sparse());
         };

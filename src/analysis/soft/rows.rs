@@ -2,7 +2,7 @@
 
 use ndarray::{Axis, Slice};
 
-use crate::chunks::{self, Chunk, Chunks, Reduction};
+use crate::chunks::{self, Chunk, Chunks, Reduction, Slab};
 use crate::{Error, Result, Scalar, check};
 
 /// Values converted at a time.
@@ -80,7 +80,9 @@ impl Survey {
         let mut extremes = vec![f64::NEG_INFINITY; 2 * features + 1];
         let local = chunks::visit(data, features, &mut |chunk| {
             check::no_infinity("data", chunk.rows())?;
-            totals[2 * features] += chunk.rows_that_count().count() as f64;
+            totals[2 * features] += (0..chunk.rows().nrows())
+                .filter(|&row| Slab::Dense(chunk).counts(row))
+                .count() as f64;
             for (index, row) in chunk.rows().outer_iter().enumerate() {
                 let importance = chunk.importance_of(index);
                 for (feature, &value) in row.iter().enumerate() {

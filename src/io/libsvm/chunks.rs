@@ -46,7 +46,11 @@ impl<T: Scalar> LibsvmChunks<T> {
     pub(super) fn open(path: &Path, reader: &Reader) -> Result<Self, FileError> {
         let mut file = File::open(path)?;
         let mut pieces = Vec::new();
-        let mut next = Piece { bytes: 0..0, first_line: 1, rows: 0..0 };
+        let mut next = Piece {
+            bytes: 0..0,
+            first_line: 1,
+            rows: 0..0,
+        };
         let mut width = 0;
         loop {
             let bytes = whole_lines(&mut file, next.bytes.start, reader)?;
@@ -65,7 +69,9 @@ impl<T: Scalar> LibsvmChunks<T> {
         Ok(Self {
             path: path.to_owned(),
             file: Arc::new(Mutex::new(file)),
-            reader: reader.clone().features(lines::features(reader, next.rows.end, width)?),
+            reader: reader
+                .clone()
+                .features(lines::features(reader, next.rows.end, width)?),
             pieces,
             rows: 0..next.rows.end,
             scalar: PhantomData,
@@ -88,14 +94,17 @@ impl<T: Scalar> LibsvmChunks<T> {
     }
 
     fn read(&self, piece: &Piece) -> Result<Lines<'_, T>, FileError> {
-        let mut bytes = check::filled("a chunk", (piece.bytes.end - piece.bytes.start) as usize, 0)?;
+        let mut bytes =
+            check::filled("a chunk", (piece.bytes.end - piece.bytes.start) as usize, 0)?;
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         file.seek(SeekFrom::Start(piece.bytes.start))?;
         file.read_exact(&mut bytes)?;
         drop(file);
         let (lines, _) = parse(bytes, piece.first_line, &self.reader)?;
         if lines.table.rows() != piece.rows.len() {
-            return Err(FileError::malformed("the file has changed since it was opened"));
+            return Err(FileError::malformed(
+                "the file has changed since it was opened",
+            ));
         }
         Ok(lines)
     }
@@ -117,19 +126,24 @@ fn whole_lines(file: &mut File, start: u64, reader: &Reader) -> Result<Vec<u8>, 
         reader.limits.check_bytes(bytes.len() as u64)?;
     }
     if start == 0 && bytes.iter().take(4).any(|&byte| byte == 0) {
-        return Err(FileError::unsupported("this is not UTF-8, so it cannot be read in chunks"));
+        return Err(FileError::unsupported(
+            "this is not UTF-8, so it cannot be read in chunks",
+        ));
     }
     Ok(bytes)
 }
 
 /// The rows, and the number of line ends.
-fn parse<T: Scalar>(bytes: Vec<u8>, first_line: usize, reader: &Reader) -> Result<(Lines<'_, T>, usize), FileError> {
-    let text = text::decode(bytes, reader.encoding.as_deref()).map_err(|error| {
-        match error.line() {
+fn parse<T: Scalar>(
+    bytes: Vec<u8>,
+    first_line: usize,
+    reader: &Reader,
+) -> Result<(Lines<'_, T>, usize), FileError> {
+    let text =
+        text::decode(bytes, reader.encoding.as_deref()).map_err(|error| match error.line() {
             Some(line) => error.at_line(first_line + line - 1),
             None => error,
-        }
-    })?;
+        })?;
     let mut lines = Lines::new(reader, false)?;
     lines.read(&text, first_line)?;
     Ok((lines, text.matches('\n').count()))
@@ -148,13 +162,20 @@ impl<T: Scalar> Chunks<T> for LibsvmChunks<T> {
         true
     }
 
-    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+    fn for_each_sparse_chunk(
+        &self,
+        visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>,
+    ) -> Result<()> {
         for piece in &self.pieces {
             let wanted = self.rows.start.max(piece.rows.start)..self.rows.end.min(piece.rows.end);
             if !wanted.is_empty() {
                 let table = in_file(&self.path, || self.read(piece))?.table;
                 let first = piece.rows.start;
-                visit(table.values().slice(wanted.start - first..wanted.end - first))?;
+                visit(
+                    table
+                        .values()
+                        .slice(wanted.start - first..wanted.end - first),
+                )?;
             }
         }
         Ok(())

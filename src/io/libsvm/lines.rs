@@ -39,7 +39,8 @@ impl<'a, T: Scalar> Lines<'a, T> {
             let (content, comment) = content.split_at(content.find('#').unwrap_or(content.len()));
             let is_blank = text::trim(content).is_empty();
             if !is_blank || self.reader.empty_rows && comment.is_empty() {
-                self.read_row(content).map_err(|(field, error)| error.at(line, field))?;
+                self.read_row(content)
+                    .map_err(|(field, error)| error.at(line, field))?;
             }
         }
         Ok(())
@@ -52,7 +53,9 @@ impl<'a, T: Scalar> Lines<'a, T> {
         if let Some([labels, queries]) = &mut self.texts {
             let label = label.filter(|(_, word)| !self.reader.is_declared_missing(word));
             labels.push(label.map(|(_, word)| word.to_owned()));
-            let query = query.map(|(_, word)| &word[4..]).filter(|word| !word.is_empty());
+            let query = query
+                .map(|(_, word)| &word[4..])
+                .filter(|word| !word.is_empty());
             queries.push(query.map(str::to_owned));
         }
         let mut last = None;
@@ -66,21 +69,34 @@ impl<'a, T: Scalar> Lines<'a, T> {
     /// Returns its index.
     fn read_pair(&mut self, word: &str, last: Option<u64>) -> Result<u64, FileError> {
         let pair = word.split_once(':');
-        let Some((Ok(index), value)) = pair.map(|(index, value)| (index.parse::<u64>(), value)) else {
-            let message = format!("expected index:value, such as 12:0.5, but found {:?}", excerpt(word));
+        let Some((Ok(index), value)) = pair.map(|(index, value)| (index.parse::<u64>(), value))
+        else {
+            let message = format!(
+                "expected index:value, such as 12:0.5, but found {:?}",
+                excerpt(word)
+            );
             return Err(FileError::malformed(message));
         };
         let base = self.reader.base() as u64;
         let refuse = |fault: &str| Err(FileError::malformed(format!("index {index} {fault}")));
         match last {
-            _ if index < base => return refuse("is below the index base of 1; if this file counts from 0, set the base to 0"),
+            _ if index < base => {
+                return refuse(
+                    "is below the index base of 1; if this file counts from 0, set the base to 0",
+                );
+            }
             Some(last) if index == last => return refuse("is repeated"),
-            Some(last) if index < last => return refuse("follows a higher one; sort each line's indices"),
+            Some(last) if index < last => {
+                return refuse("follows a higher one; sort each line's indices");
+            }
             _ => {}
         }
-        let width = usize::try_from(index - base).map_or(usize::MAX, |column| column.saturating_add(1));
+        let width =
+            usize::try_from(index - base).map_or(usize::MAX, |column| column.saturating_add(1));
         if let Some(features) = self.reader.features.filter(|&features| width > features) {
-            return refuse(&format!("is past the {features} features that are expected, counted from {base}"));
+            return refuse(&format!(
+                "is past the {features} features that are expected, counted from {base}"
+            ));
         }
         if width > self.width {
             self.reader.limits.check_columns(width)?;
@@ -88,11 +104,17 @@ impl<'a, T: Scalar> Lines<'a, T> {
             self.width = width;
         }
         if number::is_missing(value) || self.reader.is_declared_missing(value) {
-            return Err(FileError::not_a_number(value, "; sparse rows have no missing values"));
+            return Err(FileError::not_a_number(
+                value,
+                "; sparse rows have no missing values",
+            ));
         }
         let number = T::nearest(number::with_point(value)?);
         if !number.is_finite() {
-            return Err(FileError::new(Cause::NotANumber { text: excerpt(value), advice: " in f32" }));
+            return Err(FileError::new(Cause::NotANumber {
+                text: excerpt(value),
+                advice: " in f32",
+            }));
         }
         self.stored += 1;
         self.reader.limits.check_shape(self.stored, 1)?;
@@ -104,9 +126,14 @@ impl<'a, T: Scalar> Lines<'a, T> {
     pub fn into_table(mut self, features: usize) -> SparseTable<T> {
         self.table.features = features;
         self.table.index_base = self.reader.base();
-        for (name, values) in ["label", "qid"].into_iter().zip(self.texts.into_iter().flatten()) {
+        for (name, values) in ["label", "qid"]
+            .into_iter()
+            .zip(self.texts.into_iter().flatten())
+        {
             if values.iter().any(Option::is_some) {
-                self.table.labels.push(LabelColumn::new(name.to_owned(), values));
+                self.table
+                    .labels
+                    .push(LabelColumn::new(name.to_owned(), values));
             }
         }
         self.table

@@ -52,7 +52,10 @@ impl Reader {
     ///
     /// # Errors
     /// As [`libsvm`](Self::libsvm), or if the file is in UTF-16.
-    pub fn libsvm_chunks<T: Scalar>(&self, path: impl AsRef<Path>) -> Result<LibsvmChunks<T>, FileError> {
+    pub fn libsvm_chunks<T: Scalar>(
+        &self,
+        path: impl AsRef<Path>,
+    ) -> Result<LibsvmChunks<T>, FileError> {
         let path = path.as_ref();
         in_file(path, || LibsvmChunks::open(path, self))
     }
@@ -60,7 +63,12 @@ impl Reader {
 
 /// Whether a file that was to be read as a table has sparse rows.
 pub(super) fn is_libsvm(text: &str, extension: &str) -> bool {
-    let is_pair = |word: &str| word.split_once(':').is_some_and(|(index, _)| index.parse::<u64>().is_ok());
+    let is_pair = |word: &str| {
+        word.split_once(':')
+            .is_some_and(|(index, _)| index.parse::<u64>().is_ok())
+    };
     matches!(extension, "svm" | "libsvm" | "svmlight")
-        && text::content(text).take(100).any(|(_, line)| text::words(line).any(is_pair))
+        && text::content(text)
+            .take(100)
+            .any(|(_, line)| text::words(line).any(is_pair))
 }

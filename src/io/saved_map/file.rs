@@ -60,7 +60,11 @@ impl<T: Scalar> SavedMap<T> {
             },
             map: MapRecord::of(self.map())?,
             labels: self.labels.iter().map(label_record).collect(),
-            extras: missing.into_iter().chain(clusters).collect(),
+            extras: missing
+                .into_iter()
+                .chain(clusters)
+                .chain(self.index_base.map(ExtraRecord::IndexBase))
+                .collect(),
         })
     }
 
@@ -84,6 +88,7 @@ impl<T: Scalar> SavedMap<T> {
         for extra in record.extras {
             match extra {
                 ExtraRecord::Missing(markers) => model.missing.extend(markers),
+                ExtraRecord::IndexBase(base) => model = model.with_index_base(base)?,
                 ExtraRecord::Clusters(_) if model.clusters.is_some() => {
                     return Err(FileError::malformed("the model has two lists of clusters"));
                 }

@@ -6,8 +6,8 @@ use super::labels::UnitLabels;
 use crate::analysis::{Classifier, Clusters, Regressor};
 use crate::chunks::{Chunk, Chunks};
 use crate::data::any_table::TableKind;
-use crate::data::labels::find_column;
 use crate::data::column::{Column, Usage};
+use crate::data::labels::find_column;
 use crate::data::names::{checked_names, find_name, unique_names};
 use crate::data::{AnyTable, Encoder, LabelColumn, LabelKind, Scaler, Table};
 use crate::{Error, Map, Match, Result, Scalar, check};
@@ -176,7 +176,12 @@ impl<T: Scalar> SavedMap<T> {
     /// # Errors
     /// As [`with_labels`](Self::with_labels); if there is no such column; or if a quantity is not
     /// all numbers.
-    pub fn with_label(mut self, table: &impl AnyTable<T>, name: &str, kind: LabelKind) -> Result<Self> {
+    pub fn with_label(
+        mut self,
+        table: &impl AnyTable<T>,
+        name: &str,
+        kind: LabelKind,
+    ) -> Result<Self> {
         let learned = self.read(table.by_kind(), &mut |rows, columns| {
             let column = find_column(columns, name)?;
             let fitted = UnitLabels::fit(&self.map, rows, column, kind)?;
@@ -189,9 +194,15 @@ impl<T: Scalar> SavedMap<T> {
     }
 
     /// Hands `take` the raw rows of `table` in the map's space, and the labels that are not encoded.
-    pub(crate) fn read<V>(&self, table: TableKind<'_, T>, take: &mut TakeRows<'_, T, V>) -> Result<V> {
+    pub(crate) fn read<V>(
+        &self,
+        table: TableKind<'_, T>,
+        take: &mut TakeRows<'_, T, V>,
+    ) -> Result<V> {
         match table {
-            TableKind::Sparse(table) => take(&self.scaler.scale_chunks(table), table.label_columns()),
+            TableKind::Sparse(table) => {
+                take(&self.scaler.scale_chunks(table), table.label_columns())
+            }
             TableKind::Dense(table) => {
                 let encoded = self.encoder.encode(table)?;
                 let rows = self.scale(&encoded)?;
@@ -357,7 +368,9 @@ impl<T: Scalar> SavedMap<T> {
     pub fn predict(&self, table: &impl AnyTable<T>) -> Result<Vec<LabelColumn>> {
         self.read(table.by_kind(), &mut |rows, _| {
             let labels = self.labels.iter();
-            labels.map(|(name, labels)| labels.predict(&self.map, rows, name.clone())).collect()
+            labels
+                .map(|(name, labels)| labels.predict(&self.map, rows, name.clone()))
+                .collect()
         })
     }
 }

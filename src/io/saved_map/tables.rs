@@ -54,10 +54,18 @@ impl Reader {
     ///
     /// # Errors
     /// As [`libsvm`](Self::libsvm), which names the line of an index that the model does not have.
-    pub fn libsvm_for<T: Scalar>(&self, model: &SavedMap<T>, path: impl AsRef<Path>) -> Result<SparseTable<T>, FileError> {
+    pub fn libsvm_for<T: Scalar>(
+        &self,
+        model: &SavedMap<T>,
+        path: impl AsRef<Path>,
+    ) -> Result<SparseTable<T>, FileError> {
         let mut reader = self.clone().features(model.map().features());
         reader.index_base = reader.index_base.or(model.index_base);
-        model.missing.iter().fold(reader, Self::missing).libsvm(path)
+        model
+            .missing
+            .iter()
+            .fold(reader, Self::missing)
+            .libsvm(path)
     }
 
     /// Reads a table in which the columns named in `text` may mix numbers with words, and gives the
@@ -113,7 +121,9 @@ impl<T: Scalar> SavedMap<T> {
         predictions: &[LabelColumn],
     ) -> Result<(), FileError> {
         disk::write(path.as_ref(), |out| {
-            let (matches, labels) = self.read(table.by_kind(), &mut |rows, labels| Ok((self.map().matches(rows)?, labels.to_vec())))?;
+            let (matches, labels) = self.read(table.by_kind(), &mut |rows, labels| {
+                Ok((self.map().matches(rows)?, labels.to_vec()))
+            })?;
             for column in predictions {
                 check::count("predictions", matches.len(), column.values().len())?;
             }

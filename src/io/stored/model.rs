@@ -85,6 +85,8 @@ pub(in crate::io) enum ExtraRecord {
     /// The spellings of a missing value that the training file was read with.
     Missing(#[serde(deserialize_with = "bounded::values")] Vec<String>),
     Clusters(ClustersRecord),
+    /// The model is of sparse rows, whose files count from this index.
+    IndexBase(usize),
 }
 
 #[derive(Serialize, Deserialize)]

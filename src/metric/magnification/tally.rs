@@ -28,7 +28,9 @@ impl Tally {
         let mut values = Vec::new();
         let mut written = vec![0.0; count];
         let local = map.search(rows, Want::Winner, &mut |chunk, rankings| {
-            for (index, (row, ranking)) in chunk.dense()?.rows().outer_iter().zip(rankings).enumerate() {
+            for (index, (row, ranking)) in
+                chunk.dense()?.rows().outer_iter().zip(rankings).enumerate()
+            {
                 let importance = chunk.importance_of(index);
                 values.clear();
                 values.extend(row.iter().map(|value| value.as_f64()));

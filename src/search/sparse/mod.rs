@@ -75,19 +75,38 @@ impl<T: Scalar> SparseSearch<'_, T> {
         let score = self.units.score;
         let is_zero = scratch.entries.iter().all(|entry| entry.1 == 0.0);
         if is_zero && score == Score::Angle {
-            return Err(Error::ZeroVector { what: "data", row: 0 });
+            return Err(Error::ZeroVector {
+                what: "data",
+                row: 0,
+            });
         }
         let roots = self.distance.form().profile().roots();
         let squared = weigh(&scratch.entries, roots, &mut scratch.weighted);
         // NaN leaves every unit to be measured.
-        let squared = if is_zero || TRUSTED.contains(&squared) { squared } else { f64::NAN };
+        let squared = if is_zero || TRUSTED.contains(&squared) {
+            squared
+        } else {
+            f64::NAN
+        };
         let places = if want == Want::TwoBest { 2 } else { 1 };
 
         let limit = self.screen(scratch, squared, places);
-        let Scratch { entries, weighted, lows, close, ruler, .. } = scratch;
+        let Scratch {
+            entries,
+            weighted,
+            lows,
+            close,
+            ruler,
+            ..
+        } = scratch;
         close.clear();
         for unit in (0..lows.len()).filter(|&unit| may_be_at_most(lows[unit], limit)) {
-            close.push(Candidate { unit, score: 0.0, error: 0.0, is_exact: false });
+            close.push(Candidate {
+                unit,
+                score: 0.0,
+                error: 0.0,
+                is_exact: false,
+            });
         }
         if let ([only], Want::Winner) = (&close[..], want) {
             return Ok(Ranking::clear_winner(only.unit as u32));
@@ -104,23 +123,49 @@ impl<T: Scalar> SparseSearch<'_, T> {
             _ => false,
         };
         let mut ranking = Ranking::EMPTY;
-        for &Candidate { unit, score: value, is_exact, .. } in &*close {
+        for &Candidate {
+            unit,
+            score: value,
+            is_exact,
+            ..
+        } in &*close
+        {
             let distance = score.distance(value, squared);
             let has_digits = match score {
-                Score::Square => distance.powi(2) > CANCELLED * (squared + 2.0 * self.units.offsets[unit]),
+                Score::Square => {
+                    distance.powi(2) > CANCELLED * (squared + 2.0 * self.units.offsets[unit])
+                }
                 Score::Product => !distance.is_nan(),
                 Score::Angle => distance > CANCELLED,
             };
             let serves = is_exact || is_clear && has_digits;
-            ranking.offer(unit as u32, if serves { distance } else { self.measure(ruler, entries, unit) });
+            ranking.offer(
+                unit as u32,
+                if serves {
+                    distance
+                } else {
+                    self.measure(ruler, entries, unit)
+                },
+            );
         }
         ranking.checked(want)
     }
 
     /// Bounds every unit's score, and returns the most that the score of a wanted unit can be.
     fn screen(self, scratch: &mut Scratch<T>, squared: f64, places: usize) -> f64 {
-        let Scratch { weighted, products, lows, highs, .. } = scratch;
-        let SparseUnits { offsets, slopes, reaches, .. } = self.units;
+        let Scratch {
+            weighted,
+            products,
+            lows,
+            highs,
+            ..
+        } = scratch;
+        let SparseUnits {
+            offsets,
+            slopes,
+            reaches,
+            ..
+        } = self.units;
         let units = offsets.len();
         products.resize(self.codebook.stride(), T::zero());
         lows.resize(units, 0.0);
@@ -146,7 +191,13 @@ impl<T: Scalar> SparseSearch<'_, T> {
     }
 
     fn rescore(self, weighted: &Entries, squared: f64, unit: usize) -> Candidate {
-        let SparseUnits { score, offsets, slopes, reaches, .. } = self.units;
+        let SparseUnits {
+            score,
+            offsets,
+            slopes,
+            reaches,
+            ..
+        } = self.units;
         let weights = &self.codebook.values()[unit..];
         let mut product = 0.0;
         let mut overlaps = false;
@@ -156,7 +207,9 @@ impl<T: Scalar> SparseSearch<'_, T> {
             overlaps |= value != 0.0 && weight != 0.0;
         }
         let value = offsets[unit] - slopes[unit] * product;
-        let error = self.slack(weighted.len(), squared).of(offsets[unit], reaches[unit]);
+        let error = self
+            .slack(weighted.len(), squared)
+            .of(offsets[unit], reaches[unit]);
         Candidate {
             unit,
             score: value,
@@ -168,7 +221,12 @@ impl<T: Scalar> SparseSearch<'_, T> {
     fn slack(self, stored: usize, squared: f64) -> Slack {
         let score = self.units.score;
         // Products sum over the stored values, and lengths over all features.
-        let terms = stored + if score == Score::Product { 0 } else { self.codebook.features() };
+        let terms = stored
+            + if score == Score::Product {
+                0
+            } else {
+                self.codebook.features()
+            };
         Slack {
             share: 2.0 * (terms + 16) as f64 * f64::EPSILON,
             length: squared.sqrt(),

@@ -47,7 +47,11 @@ impl SparseRuler {
         const LANES: usize = formula::PARTIAL_SUMS;
         let roots = distance.form().profile().roots();
         // The weighted formula has one sum, as has the tail of the others.
-        let in_lanes = if roots.is_some() { 0 } else { features / LANES * LANES };
+        let in_lanes = if roots.is_some() {
+            0
+        } else {
+            features / LANES * LANES
+        };
         self.stimulus.clear();
         self.weights.clear();
         self.roots.clear();

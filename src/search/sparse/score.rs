@@ -52,7 +52,11 @@ impl Score {
             _ => 1.0,
         };
         Line {
-            offset: if self == Self::Square { 0.5 * squared } else { 0.0 },
+            offset: if self == Self::Square {
+                0.5 * squared
+            } else {
+                0.0
+            },
             slope,
             reach: slope * length,
         }
@@ -70,7 +74,11 @@ impl Score {
 }
 
 /// Replaces `weighted` with the row times the features' factors, and returns its squared length.
-pub(crate) fn weigh(entries: &Entries, roots: Option<&[f64]>, weighted: &mut Vec<(usize, f64)>) -> f64 {
+pub(crate) fn weigh(
+    entries: &Entries,
+    roots: Option<&[f64]>,
+    weighted: &mut Vec<(usize, f64)>,
+) -> f64 {
     weighted.clear();
     let mut squared = 0.0;
     for &(column, value) in entries {
@@ -97,7 +105,8 @@ pub(crate) fn multiply<T: Scalar>(weights: &[T], entries: &Entries, products: &m
         }
         for (unit, product) in products.iter_mut().enumerate() {
             let term = |n: usize| runs[n].0[unit] * runs[n].1;
-            *product += ((term(0) + term(1)) + (term(2) + term(3))) + ((term(4) + term(5)) + (term(6) + term(7)));
+            *product += ((term(0) + term(1)) + (term(2) + term(3)))
+                + ((term(4) + term(5)) + (term(6) + term(7)));
         }
     }
     for &(column, value) in rest {

@@ -32,7 +32,11 @@ impl<T: Scalar> SparseUnits<T> {
                 },
             }
         };
-        let lines: Vec<Line> = squares[..codebook.units()].iter().enumerate().map(line).collect();
+        let lines: Vec<Line> = squares[..codebook.units()]
+            .iter()
+            .enumerate()
+            .map(line)
+            .collect();
         let field = |read: fn(&Line) -> f64| lines.iter().map(read).collect();
         Self {
             score,
@@ -45,7 +49,10 @@ impl<T: Scalar> SparseUnits<T> {
 }
 
 /// Of every unit and of the padding, with the features' factors, on any number of threads alike.
-pub(crate) fn squared_lengths<T: Scalar>(codebook: &Codebook<T>, roots: Option<&[f64]>) -> Vec<f64> {
+pub(crate) fn squared_lengths<T: Scalar>(
+    codebook: &Codebook<T>,
+    roots: Option<&[f64]>,
+) -> Vec<f64> {
     const FEATURES_PER_JOB: usize = 1024;
     let stride = codebook.stride();
     let jobs = codebook.values().chunks(FEATURES_PER_JOB * stride);
@@ -62,7 +69,10 @@ pub(crate) fn squared_lengths<T: Scalar>(codebook: &Codebook<T>, roots: Option<&
     });
     let mut squares = vec![0.0; stride];
     for part in parts {
-        squares.iter_mut().zip(part).for_each(|(square, more)| *square += more);
+        squares
+            .iter_mut()
+            .zip(part)
+            .for_each(|(square, more)| *square += more);
     }
     squares
 }

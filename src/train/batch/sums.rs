@@ -185,22 +185,38 @@ impl UnitSums {
     }
 
     /// As [`add_rows`](Self::add_rows).
-    fn add_sparse_rows<T: Scalar>(&mut self, map: &Map<T>, rows: SparseRows<'_, T>, rankings: &[Ranking]) {
-        let Self { units, features, divisor, .. } = *self;
+    fn add_sparse_rows<T: Scalar>(
+        &mut self,
+        map: &Map<T>,
+        rows: SparseRows<'_, T>,
+        rankings: &[Ranking],
+    ) {
+        let Self {
+            units,
+            features,
+            divisor,
+            ..
+        } = *self;
         let jobs = parallel::threads().min(rows.stored().len().div_ceil(VALUES_PER_JOB));
         let share = units.div_ceil(jobs.max(1));
         let directions = map.distance.centre() == Some(Centre::MeanDirection);
         let (hits, sums) = self.totals[1..].split_at_mut(units);
-        let jobs = hits.chunks_mut(share).zip(sums.chunks_mut(share * features));
+        let jobs = hits
+            .chunks_mut(share)
+            .zip(sums.chunks_mut(share * features));
         parallel::map(jobs.enumerate(), |(job, (hits, sums))| {
             for (row, ranking) in rankings.iter().enumerate() {
                 let unit = (ranking.units[0] as usize).wrapping_sub(job * share);
-                let Some(hits) = hits.get_mut(unit) else { continue };
+                let Some(hits) = hits.get_mut(unit) else {
+                    continue;
+                };
                 let importance = rows.importance_of(row) / divisor;
                 *hits += importance;
                 let sums = &mut sums[unit * features..][..features];
                 if directions {
-                    for ((column, _), value) in rows.entries(row).zip(direction(rows.values_of(row))) {
+                    for ((column, _), value) in
+                        rows.entries(row).zip(direction(rows.values_of(row)))
+                    {
                         sums[column] += importance * value;
                     }
                 } else {

@@ -357,7 +357,12 @@ impl<T: Lane> Run<T> for OnlineRun<'_, T> {
 
     fn advance(&mut self, most: u64) -> Result<()> {
         if let Some(steps) = &mut self.sparse {
-            let Trainer { map, learner, stepper, .. } = &mut *self.trainer;
+            let Trainer {
+                map,
+                learner,
+                stepper,
+                ..
+            } = &mut *self.trainer;
             return steps.run(learner, &mut stepper.planner, map, self.source, most);
         }
         let done = self.trainer.learner.done;

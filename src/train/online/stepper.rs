@@ -54,7 +54,13 @@ impl<T: Scalar> Planner<T> {
     ) -> Result<()> {
         let stimulus = self.workspace.stimulus.iter_mut().zip(contest.stimulus);
         stimulus.for_each(|(slot, value)| *slot = value.as_f64());
-        self.ask_about(learner, map, MapView::new(map), (contest.winner, contest.importance), distances)
+        self.ask_about(
+            learner,
+            map,
+            MapView::new(map),
+            (contest.winner, contest.importance),
+            distances,
+        )
     }
 
     /// Where [`ask_about`](Self::ask_about) finds the stimulus.

@@ -63,7 +63,10 @@ impl<'a, T: Scalar> Distinct<'a, T> {
         let all = all.into_sorted();
         let shape = (all.len(), data.features());
         let rows = Array2::from_shape_fn(shape, |(row, column)| all[row].values[column]);
-        let sparse = data.is_sparse().then(|| SparseTable::new(&rows)).transpose();
+        let sparse = data
+            .is_sparse()
+            .then(|| SparseTable::new(&rows))
+            .transpose();
         Ok(Some(Self {
             sparse: chunks::together(data, sparse)?,
             rows,
@@ -94,7 +97,10 @@ impl<T: Scalar> Chunks<T> for Distinct<'_, T> {
         self.sparse.is_some()
     }
 
-    fn for_each_sparse_chunk(&self, visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>) -> Result<()> {
+    fn for_each_sparse_chunk(
+        &self,
+        visit: &mut dyn FnMut(SparseRows<'_, T>) -> Result<()>,
+    ) -> Result<()> {
         match self.sparse.as_ref().filter(|_| self.is_first) {
             Some(table) => visit(table.values().with_importance(&self.importance)?),
             None => Ok(()),
@@ -185,14 +191,23 @@ impl<T: Scalar> Tally<T> {
     /// Only a row that is new is written out in full.
     fn read_sparse(&mut self, rows: SparseRows<'_, T>, directions: bool) -> Result<()> {
         for row in (0..rows.rows()).filter(|&row| rows.importance_of(row) > 0.0) {
-            let length = if directions { formula::length(rows.values_of(row)) } else { 1.0 };
-            let scaled = |(column, value): (usize, T)| (column, T::nearest(value.as_f64() / length) + T::zero());
+            let length = if directions {
+                formula::length(rows.values_of(row))
+            } else {
+                1.0
+            };
+            let scaled = |(column, value): (usize, T)| {
+                (column, T::nearest(value.as_f64() / length) + T::zero())
+            };
             let entries = rows.entries(row).map(scaled);
             let key = self.key(entries.clone());
             let known = self.rows.entry(key).or_insert_with(|| {
                 let mut values = vec![T::zero(); rows.width()];
                 entries.for_each(|(column, value)| values[column] = value);
-                Row { values, importance: 0.0 }
+                Row {
+                    values,
+                    importance: 0.0,
+                }
             });
             known.importance += rows.importance_of(row);
             self.check_room()?;
@@ -215,7 +230,10 @@ impl<T: Scalar> Tally<T> {
     }
 
     fn add(&mut self, values: &[T], importance: f64) -> Result<()> {
-        match self.rows.entry(self.key(values.iter().copied().enumerate())) {
+        match self
+            .rows
+            .entry(self.key(values.iter().copied().enumerate()))
+        {
             Entry::Occupied(entry) => {
                 let row = entry.into_mut();
                 row.importance += importance;

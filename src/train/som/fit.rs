@@ -38,7 +38,9 @@ fn survey<'a, T: Scalar>(
         true => settings.distance.form().check_takes_sparse_rows(),
         false => Ok(()),
     };
-    let given = fits.and(settings.check()).and_then(|()| settings.given_lattice());
+    let given = fits
+        .and(settings.check())
+        .and_then(|()| settings.given_lattice());
     let units = chunks::together(data, given)?.map(|lattice| lattice.units());
     let directions = settings.distance.centre() == Some(Centre::MeanDirection);
     // These decide which passes follow, so processes that differ would wait for each other.
@@ -109,7 +111,11 @@ fn check_directions<T: Scalar>(settings: &Settings, data: &dyn Chunks<T>) -> Res
     chunks::visit_slabs(data, data.features(), &mut |slab| {
         for row in 0..slab.len() {
             let checked = match slab {
-                Slab::Dense(chunk) => check_stimulus("data", chunks::row_slice(&chunk.rows(), row, &mut copy), profile),
+                Slab::Dense(chunk) => check_stimulus(
+                    "data",
+                    chunks::row_slice(&chunk.rows(), row, &mut copy),
+                    profile,
+                ),
                 Slab::Sparse(rows) => check_stimulus("data", rows.values_of(row), profile),
             };
             checked.map_err(|error| error.rows_from(row))?;

@@ -54,7 +54,10 @@ impl SparseSteps {
             weights: ScaledWeights::new(map.codebook())?,
             units: map.units(),
             score: Score::of(form.profile()),
-            errors: squares.iter().map(|square| square * sum_error(map.features())).collect(),
+            errors: squares
+                .iter()
+                .map(|square| square * sum_error(map.features()))
+                .collect(),
             squares,
             has_moved: vec![false; stride],
             entries: Vec::new(),
@@ -86,7 +89,8 @@ impl SparseSteps {
             check::non_negative("importance", importance)?;
             let entries = drawn.iter().map(|&(column, x)| (column as i128, x));
             self.entries.clear();
-            self.entries.extend(drawn.iter().map(|&(column, x)| (column, x.as_f64())));
+            self.entries
+                .extend(drawn.iter().map(|&(column, x)| (column, x.as_f64())));
             check_entries("stimuli", map.features(), entries)
                 .and_then(|()| self.find_scores(&*map.distance))
                 .map_err(|error| error.rows_from(learner.done as usize))?;
@@ -94,7 +98,9 @@ impl SparseSteps {
 
             self.ask(learner, planner, map, (winner, importance))?;
             let plan = &planner.plan;
-            if !plan.only_pulls() || plan.normalise && map.distance.form().profile().roots().is_some() {
+            if !plan.only_pulls()
+                || plan.normalise && map.distance.form().profile().roots().is_some()
+            {
                 return Err(Error::unsupported(
                     "this rule on sparse rows",
                     "it may only pull units, and normalise them unless the distance is weighted",
@@ -102,7 +108,10 @@ impl SparseSteps {
             }
             for run in &plan.runs {
                 let pulls = plan.pulls[run.clone()].iter().map(|pull| pull.as_f64());
-                self.gains[run.clone()].iter_mut().zip(pulls).for_each(|(gain, pull)| *gain = pull);
+                self.gains[run.clone()]
+                    .iter_mut()
+                    .zip(pulls)
+                    .for_each(|(gain, pull)| *gain = pull);
             }
             self.apply(&plan.runs, plan.normalise, &*map.distance, learner.done)?;
             learner.done += 1;
@@ -110,7 +119,9 @@ impl SparseSteps {
         self.weights.write_to(map.codebook_mut());
         match map.codebook().is_finite() {
             true => Ok(()),
-            false => Err(Error::Diverged { step: learner.done - 1 }),
+            false => Err(Error::Diverged {
+                step: learner.done - 1,
+            }),
         }
     }
 
@@ -118,7 +129,10 @@ impl SparseSteps {
         let roots = distance.form().profile().roots();
         self.squared = weigh(&self.entries, roots, &mut self.weighted);
         if self.score == Score::Angle && self.entries.iter().all(|entry| entry.1 == 0.0) {
-            return Err(Error::ZeroVector { what: "stimuli", row: 0 });
+            return Err(Error::ZeroVector {
+                what: "stimuli",
+                row: 0,
+            });
         }
         if self.weighted.iter().any(|entry| entry.1 != 0.0) {
             check_size(self.squared.max(f64::MIN_POSITIVE))?;
@@ -127,7 +141,9 @@ impl SparseSteps {
         let length = self.squared.sqrt();
         let share = sum_error(self.entries.len());
         let units = self.squares.iter().zip(&self.errors).zip(&self.products);
-        for ((score, margin), ((&square, error), product)) in self.scores.iter_mut().zip(&mut self.margins).zip(units) {
+        for ((score, margin), ((&square, error), product)) in
+            self.scores.iter_mut().zip(&mut self.margins).zip(units)
+        {
             let line = self.score.line(square);
             *score = line.offset - line.slope * product;
             *margin = share * (line.offset + length * line.reach)
@@ -160,7 +176,13 @@ impl SparseSteps {
             } else if self.score == Score::Product || self.margins[unit] <= TOLERANCE * size {
                 distance
             } else {
-                measure(&self.weights, &mut self.ruler, &*map.distance, &self.entries, unit)
+                measure(
+                    &self.weights,
+                    &mut self.ruler,
+                    &*map.distance,
+                    &self.entries,
+                    unit,
+                )
             };
             ranking.offer(unit as u32, distance);
         }
@@ -169,8 +191,12 @@ impl SparseSteps {
 
     fn list_close(&mut self) {
         let units = self.scores.iter().zip(&self.margins);
-        let limit = (units.clone()).fold(f64::INFINITY, |least, (score, margin)| least.min(score + margin));
-        let close = units.enumerate().filter(|(_, (score, margin))| *score - *margin <= limit);
+        let limit = (units.clone()).fold(f64::INFINITY, |least, (score, margin)| {
+            least.min(score + margin)
+        });
+        let close = units
+            .enumerate()
+            .filter(|(_, (score, margin))| *score - *margin <= limit);
         self.close.clear();
         self.close.extend(close.map(|(unit, _)| unit));
     }
@@ -185,7 +211,9 @@ impl SparseSteps {
         let weights = |unit, feature| self.weights.weight(unit, feature);
         let view = MapView::new(map).with_weights(&weights);
         (self.entries.iter()).for_each(|&(column, x)| planner.stimulus()[column] = x);
-        let asked = planner.ask_about(learner, map, view, contest, &mut |out| self.distances(&*map.distance, out));
+        let asked = planner.ask_about(learner, map, view, contest, &mut |out| {
+            self.distances(&*map.distance, out)
+        });
         (self.entries.iter()).for_each(|&(column, _)| planner.stimulus()[column] = 0.0);
         asked
     }
@@ -194,15 +222,29 @@ impl SparseSteps {
         out.clear();
         for (unit, (&score, &margin)) in self.scores.iter().zip(&self.margins).enumerate() {
             let found = self.score.distance(score, self.squared);
-            out.push(match self.score == Score::Square && margin > TOLERANCE * found * found {
-                true => measure(&self.weights, &mut SparseRuler::default(), distance, &self.entries, unit),
-                false => found,
-            });
+            out.push(
+                match self.score == Score::Square && margin > TOLERANCE * found * found {
+                    true => measure(
+                        &self.weights,
+                        &mut SparseRuler::default(),
+                        distance,
+                        &self.entries,
+                        unit,
+                    ),
+                    false => found,
+                },
+            );
         }
     }
 
     /// Pulls the units in `runs` by their gains.
-    fn apply(&mut self, runs: &[Range<usize>], normalises: bool, distance: &dyn Distance, step: u64) -> Result<()> {
+    fn apply(
+        &mut self,
+        runs: &[Range<usize>],
+        normalises: bool,
+        distance: &dyn Distance,
+        step: u64,
+    ) -> Result<()> {
         let share = sum_error(self.entries.len());
         self.close.clear();
         for unit in runs.iter().flat_map(Range::clone) {
@@ -234,7 +276,9 @@ impl SparseSteps {
             debug_assert!(unit < self.units);
             let square = &mut self.squares[unit];
             if self.errors[unit] > (TOLERANCE + sum_error(features)) * *square {
-                let weighted = |feature| self.weights.weight(unit, feature) * roots.map_or(1.0, |roots| roots[feature]);
+                let weighted = |feature| {
+                    self.weights.weight(unit, feature) * roots.map_or(1.0, |roots| roots[feature])
+                };
                 *square = (0..features).map(|feature| weighted(feature).powi(2)).sum();
                 self.errors[unit] = sum_error(features) * *square;
             }
@@ -245,7 +289,10 @@ impl SparseSteps {
             }
             if normalises {
                 if *square == 0.0 {
-                    return Err(Error::ZeroVector { what: "updated weights", row: unit });
+                    return Err(Error::ZeroVector {
+                        what: "updated weights",
+                        row: unit,
+                    });
                 }
                 self.weights.scales[unit] /= square.sqrt();
                 self.errors[unit] /= std::mem::replace(square, 1.0);
@@ -256,7 +303,13 @@ impl SparseSteps {
 }
 
 /// The distance to a unit, from all its weights.
-fn measure(weights: &ScaledWeights, ruler: &mut SparseRuler, distance: &dyn Distance, row: &Entries, unit: usize) -> f64 {
+fn measure(
+    weights: &ScaledWeights,
+    ruler: &mut SparseRuler,
+    distance: &dyn Distance,
+    row: &Entries,
+    unit: usize,
+) -> f64 {
     let features = weights.features();
     let unit = (0..features).map(|feature| (feature, weights.weight(unit, feature)));
     ruler.between(distance, features, row, unit)
@@ -270,5 +323,11 @@ fn sum_error(terms: usize) -> f64 {
 fn check_size(squared: f64) -> Result<()> {
     let fits = squared == 0.0 || TRUSTED.contains(&squared);
     let name = "the length of a sparse stimulus, or of the longest unit,";
-    check::that(name, squared.sqrt(), fits, "0 or from 1e-100 to 1e100; rescale the data").map(drop)
+    check::that(
+        name,
+        squared.sqrt(),
+        fits,
+        "0 or from 1e-100 to 1e100; rescale the data",
+    )
+    .map(drop)
 }

@@ -67,7 +67,9 @@ impl ScaledWeights {
         let era = std::mem::replace(&mut self.era_of[feature], present as u32) as usize;
         if era != present {
             let values = &mut self.values[feature * self.stride..][..self.stride];
-            let exponents = self.eras[present * self.stride..].iter().zip(&self.eras[era * self.stride..]);
+            let exponents = self.eras[present * self.stride..]
+                .iter()
+                .zip(&self.eras[era * self.stride..]);
             dispatch!(self.level, _ => for (value, (now, then)) in values.iter_mut().zip(exponents) {
                 *value *= power_of_two(now - then);
             });
@@ -76,9 +78,14 @@ impl ScaledWeights {
 
     /// Sets `products` to x·w for every unit.
     pub fn multiply(&mut self, entries: &Entries, products: &mut [f64]) {
-        entries.iter().for_each(|&(feature, _)| self.bring_up(feature));
+        entries
+            .iter()
+            .for_each(|&(feature, _)| self.bring_up(feature));
         dispatch!(self.level, _ => multiply(&self.values, entries, products));
-        products.iter_mut().zip(&self.scales).for_each(|(product, scale)| *product *= scale);
+        products
+            .iter_mut()
+            .zip(&self.scales)
+            .for_each(|(product, scale)| *product *= scale);
     }
 
     /// Adds `gains` times the stimulus to the units in `runs`, whose scales have just changed. It
@@ -111,9 +118,17 @@ impl ScaledWeights {
             let exponent = match *scale {
                 // A unit that has jumped to the stimulus keeps nothing of its past.
                 0.0 => 4 * FORGOTTEN,
-                scale => scale.abs().log2().round().clamp(FORGOTTEN as f64, -FORGOTTEN as f64) as i64,
+                scale => scale
+                    .abs()
+                    .log2()
+                    .round()
+                    .clamp(FORGOTTEN as f64, -FORGOTTEN as f64) as i64,
             };
-            *scale = if *scale == 0.0 { 1.0 } else { *scale / power_of_two(exponent) };
+            *scale = if *scale == 0.0 {
+                1.0
+            } else {
+                *scale / power_of_two(exponent)
+            };
             self.eras.push(self.eras[last + unit] + exponent);
         }
     }
@@ -128,9 +143,14 @@ impl ScaledWeights {
     pub fn write_to<T: Scalar>(&mut self, codebook: &mut Codebook<T>) {
         self.bring_all_up();
         codebook.edit(None, |mut by_feature| {
-            for (mut weights, values) in by_feature.outer_iter_mut().zip(self.values.chunks_exact(self.stride)) {
+            for (mut weights, values) in by_feature
+                .outer_iter_mut()
+                .zip(self.values.chunks_exact(self.stride))
+            {
                 let weights = weights.as_slice_mut().expect("a feature is contiguous");
-                for (weight, (value, scale)) in weights.iter_mut().zip(values.iter().zip(&self.scales)) {
+                for (weight, (value, scale)) in
+                    weights.iter_mut().zip(values.iter().zip(&self.scales))
+                {
                     *weight = T::nearest(value * scale);
                 }
             }
@@ -140,6 +160,10 @@ impl ScaledWeights {
 
 #[inline(always)]
 fn power_of_two(exponent: i64) -> f64 {
-    let biased = if exponent < FORGOTTEN { 0 } else { exponent.min(1023) + 1023 };
+    let biased = if exponent < FORGOTTEN {
+        0
+    } else {
+        exponent.min(1023) + 1023
+    };
     f64::from_bits((biased as u64) << 52)
 }

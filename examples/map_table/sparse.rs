@@ -1,0 +1,80 @@
+//! The way of a libsvm file, whose rows stay sparse throughout.
+
+use std::path::Path;
+
+use topomap::data::{LabelKind, Scaler, SparseTable};
+use topomap::io::{self, SavedMap};
+use topomap::plot::Explorer;
+
+use crate::common::Outcome;
+use crate::flags::Flags;
+use crate::{pictures, report, steps};
+
+pub fn is_libsvm(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    matches!(extension.to_str(), Some("svm" | "libsvm" | "svmlight"))
+}
+
+pub fn run(flags: &Flags) -> Outcome {
+    let reader = flags.reading.reader();
+    let (table, model, predictions) = match steps::load_model(flags)? {
+        Some(model) => {
+            let table = reader.libsvm_for(&model, &flags.data)?;
+            let predictions = model.predict(&table)?;
+            (table, model, predictions)
+        }
+        None => {
+            let table = reader.libsvm(&flags.data)?;
+            let model = train(flags, &table)?;
+            (table, model, Vec::new())
+        }
+    };
+    let data = scaled(model.scaler(), &table)?;
+    let model = flags.clustering.add_to(model, &data)?;
+    report::sparse_rows(&table);
+    report::map(model.map(), &data)?;
+
+    let out = &flags.common;
+    model.write_winners(out.path("winners.csv")?, &table, &predictions)?;
+    io::write_table(out.path("codebook.csv")?, &model.codebook()?)?;
+    pictures::draw(&model, &data, data.label_columns(), out)?;
+    steps::finish(&model, Explorer::new(&model), flags)
+}
+
+fn train(flags: &Flags, table: &SparseTable) -> Outcome<SavedMap> {
+    let training = &flags.training;
+    if training.supervise.is_some() || !training.encode.is_empty() {
+        return Err("--supervise and --encode need a dense table, and this file is sparse".into());
+    }
+    let scaler = training.scaler(table)?;
+    let som = training.som().seed(flags.common.seed);
+    let data = scaled(&scaler, table)?;
+    let map = steps::with_progress(training, |show| som.fit_observed(&data, &mut [show]))?;
+    // Features are named by their indices in the file.
+    let indices = (flags.reading.index_base.unwrap_or(1)..).take(table.features());
+    let mut model = SavedMap::new(map, scaler)?
+        .with_names(indices.map(|index| index.to_string()))?
+        .with_labels(table)?;
+    for (columns, kind) in [
+        (&training.class, LabelKind::Class),
+        (&training.quantity, LabelKind::Quantity),
+    ] {
+        for column in columns {
+            model = model.with_label(table, column, kind)?;
+        }
+    }
+    Ok(model.with_missing(&flags.reading.missing))
+}
+
+/// A scaled copy, with the labels.
+fn scaled(scaler: &Scaler, table: &SparseTable) -> topomap::Result<SparseTable> {
+    let mut scaled = SparseTable::new(scaler.scale_chunks(table))?;
+    for column in table.label_columns() {
+        let labels = column
+            .values()
+            .iter()
+            .map(|label| label.as_deref().unwrap_or_default());
+        scaled = scaled.with_labels(column.name(), labels)?;
+    }
+    Ok(scaled)
+}
