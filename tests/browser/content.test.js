@@ -114,6 +114,33 @@ test("rows without a label are counted beside those that have one", () => {
   });
 });
 
+test("a sparse model shows and finds each unit's top terms", () => {
+  const random = generator(13579);
+  const lines = Array.from({ length: 90 }, (_, row) => {
+    const terms = Array.from({ length: 20 }, (__, step) => 1 + 1500 * (row % 3) + 3 * step + Math.floor(3 * random()));
+    return `${row % 3} ${terms.map((term) => `${term}:${1 + Math.floor(9 * random())}`).join(" ")}\n`;
+  });
+  const run = mapTable(lines.join(""), "--rows 2 --cols 3 --page-rows", "table.svm");
+  const codebook = run.csv("codebook.csv");
+  const tops = codebook.map((unit) => Object.entries(unit).slice(2).sort((a, b) => b[1] - a[1]).slice(0, 12));
+  return explore(run, async (page) => {
+    assert.equal(await page.locator(".plane").count(), new Set(tops.flat().map(([name]) => name)).size);
+    for (const [unit, top] of tops.entries()) {
+      await pressOnMap(page, unit ? "PageDown" : "Home");
+      const shown = (await cells(page, "#unit")).slice(-12);
+      assert.deepEqual(shown.map(([name]) => name), top.map(([name]) => name));
+      shown.forEach(([, weight], rank) => assertShown(weight, Number(top[rank][1])));
+    }
+    const [term] = tops[0][0];
+    await page.fill("#search", term);
+    await page.press("#search", "Enter");
+    const marked = [...tops.keys()].filter((unit) => tops[unit].some(([name]) => name === term));
+    const winners = run.csv("winners.csv").map(({ row, col }) => 3 * row + Number(col));
+    const saved = await download(page, "#download-rows");
+    assert.deepEqual(saved.map((row) => row.data_row - 1), [...winners.keys()].filter((row) => marked.includes(winners[row])));
+  });
+});
+
 test("a long table is sampled, says so, and still counts every row", async () => {
   const random = generator(24680);
   const records = Array.from({ length: 120_000 }, (_, row) => ({ level: Math.round(900 * random()), phase: row % 2 }));

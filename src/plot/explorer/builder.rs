@@ -5,9 +5,9 @@ use std::path::Path;
 use serde_json::json;
 
 use super::packing::{pack, pack_indices};
-use super::placed::Placed;
+use super::placed::{Given, Placed};
 use super::{document, features, geometry, labels, sample};
-use crate::data::Table;
+use crate::data::{SparseTable, Table};
 use crate::io::SavedMap;
 use crate::{Result, Scalar, analysis, check};
 
@@ -52,14 +52,15 @@ use crate::{Result, Scalar, analysis, check};
 ///
 /// # Large models
 ///
-/// The spanning tree is left out if units² × features exceeds 10¹⁰.
+/// The spanning tree is left out if units² × features exceeds 10¹⁰. A sparse model shows each
+/// unit's 12 heaviest terms, and planes for up to 480 of them. No term counts as a name.
 #[derive(Debug, Clone)]
 #[must_use]
 #[doc(alias = "html", alias = "interactive")]
 pub struct Explorer<'a, T: Scalar = f64> {
     model: &'a SavedMap<T>,
     title: String,
-    rows: Option<&'a Table>,
+    rows: Option<Given<'a, T>>,
     includes_rows: bool,
     most_rows: Option<usize>,
 }
@@ -86,7 +87,13 @@ impl<'a, T: Scalar> Explorer<'a, T> {
     /// are [included](Self::include_rows). Importance weights the labels, as in the model; in hits
     /// and rankings each row counts once.
     pub fn rows(mut self, table: &'a Table) -> Self {
-        self.rows = Some(table);
+        self.rows = Some(Given::Dense(table));
+        self
+    }
+
+    /// Sparse [`rows`](Self::rows). Those that are included have their units and labels, but no values.
+    pub fn sparse_rows(mut self, table: &'a SparseTable<T>) -> Self {
+        self.rows = Some(Given::Sparse(table));
         self
     }
 
@@ -118,7 +125,7 @@ impl<'a, T: Scalar> Explorer<'a, T> {
         let map = model.map();
         check::at_least_one("the most rows of a page", self.most_rows.unwrap_or(1))?;
         let lattice = geometry::lattice(&**map.lattice())?;
-        let placed = self.rows.map(|table| Placed::of_table(model, table));
+        let placed = self.rows.as_ref().map(|rows| Placed::of(model, rows));
         let placed = placed.transpose()?;
         let placed = placed.as_ref();
         let features = features::describe(model, placed, is_open)?;

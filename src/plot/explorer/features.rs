@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::naming::naming_features;
 use super::packing::pack;
 use super::placed::Placed;
+use super::terms;
 use crate::distance::Form;
 use crate::io::SavedMap;
 use crate::{Result, Scalar};
@@ -26,6 +27,15 @@ pub(super) fn describe<T: Scalar>(
     placed: Option<&Placed>,
     is_open: bool,
 ) -> Result<Features> {
+    if model.is_sparse() {
+        let (terms, planes) = terms::describe(model)?;
+        let plane = |(name, weights): (&str, Vec<f64>)| plane(name, None, &weights);
+        return Ok(Features {
+            shown: planes.into_iter().map(plane).collect(),
+            terms,
+            withheld: 0,
+        });
+    }
     let scaled = model.map().weights().mapv(T::as_f64);
     let weights = model.scaler().unscale(&scaled)?;
     let stops = model.scaler().unscale(&even_steps(&scaled))?;

@@ -12,5 +12,6 @@ mod naming;
 mod packing;
 mod placed;
 mod sample;
+mod terms;
 
 pub use builder::Explorer;

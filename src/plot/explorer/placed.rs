@@ -1,13 +1,19 @@
 //! Rows on their units.
 
-use crate::data::{LabelColumn, Table};
+use crate::data::{LabelColumn, Scaler, SparseTable, Table};
 use crate::io::SavedMap;
 use crate::{Match, Result, Scalar};
+
+#[derive(Debug, Clone)]
+pub(super) enum Given<'a, T> {
+    Dense(&'a Table),
+    Sparse(&'a SparseTable<T>),
+}
 
 pub(super) struct Placed {
     pub winners: Vec<Option<usize>>,
     pub hits: Vec<f64>,
-    /// The model's features, in the data's own units. Sparse rows have none.
+    /// The model's features, in the data's own units. Sparse rows and models have none.
     pub values: Option<Table>,
     /// The encoded ones too.
     pub labels: Vec<LabelColumn>,
@@ -16,14 +22,36 @@ pub(super) struct Placed {
 }
 
 impl Placed {
-    pub fn of_table<T: Scalar>(model: &SavedMap<T>, table: &Table) -> Result<Self> {
+    pub fn of<T: Scalar>(model: &SavedMap<T>, rows: &Given<'_, T>) -> Result<Self> {
+        match rows {
+            Given::Dense(table) => Self::of_table(model, table),
+            Given::Sparse(table) => {
+                let (map, scaler) = (model.map(), model.scaler());
+                let matches = match *scaler == Scaler::identity(map.features())? {
+                    true => map.matches(*table)?,
+                    false => map.matches(scaler.scale_chunks(*table))?,
+                };
+                let importance = table.values().importance();
+                Ok(Self {
+                    importance: importance.map(|importance| importance.to_vec()),
+                    ..Self::new(
+                        &matches,
+                        model.map().units(),
+                        table.label_columns().to_vec(),
+                    )
+                })
+            }
+        }
+    }
+
+    fn of_table<T: Scalar>(model: &SavedMap<T>, table: &Table) -> Result<Self> {
         let values = model.encoder().encode(table)?;
         let mut labels = values.label_columns().to_vec();
         for name in model.encoder().encoded() {
             labels.extend(table.label_column(name).ok().cloned());
         }
         Ok(Self {
-            values: Some(values),
+            values: (!model.is_sparse()).then_some(values),
             keys: table.keys().map(<[i64]>::to_vec),
             importance: table.importance().map(|importance| importance.to_vec()),
             ..Self::new(&model.table_matches(table)?, model.map().units(), labels)
@@ -31,7 +59,7 @@ impl Placed {
     }
 
     #[inline]
-    pub fn new(matches: &[Option<Match>], units: usize, labels: Vec<LabelColumn>) -> Self {
+    fn new(matches: &[Option<Match>], units: usize, labels: Vec<LabelColumn>) -> Self {
         let winners = Vec::from_iter(matches.iter().map(|found| found.map(|found| found.unit)));
         let mut hits = vec![0.0; units];
         winners.iter().flatten().for_each(|&unit| hits[unit] += 1.0);
