@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use topomap::analysis::{KMeans, Ward};
+use topomap::chunks::SparseRows;
 use topomap::info::Counts;
 use topomap::metric::{
     ExpectedDistortion, MutualInformation, TargetShares, TopographicProduct, Trustworthiness,
@@ -134,6 +135,18 @@ fn a_large_map_trains_in_a_few_codebooks() -> topomap::Result<()> {
     Ok(())
 }
 
+fn sparse_rows_train_in_a_few_codebooks() -> topomap::Result<()> {
+    let starts = Vec::from_iter(0..=4000_u32);
+    let columns = Vec::from_iter((0..4000_u32).map(|row| row * 7 % 5000));
+    let values = Vec::from_iter((0..4000_u16).map(|row| f32::from(1 + row % 9)));
+    let rows = SparseRows::new(5000, &starts, &columns, &values)?;
+    for online in [false, true] {
+        let peak = cost_of(|| Som::new().size(8, 8).online(online).epochs(2).fit(rows)).0;
+        assert!(peak < 8 * 64 * 5000 * size_of::<f32>(), "{peak}");
+    }
+    Ok(())
+}
+
 fn an_index_is_a_few_codebooks() -> topomap::Result<()> {
     for (features, rank) in [(3, 3), (32, 2), (32, 32), (300, 5), (300, 300)] {
         let axes = init::uniform(rank, features, -1.0..1.0_f32, 0)?;
@@ -177,6 +190,7 @@ fn memory_stays_within_its_promises() -> topomap::Result<()> {
         analysis_never_builds_a_table_of_pairs()?;
         information_takes_a_few_words_per_row()?;
         a_large_map_trains_in_a_few_codebooks()?;
+        sparse_rows_train_in_a_few_codebooks()?;
         an_index_is_a_few_codebooks()?;
         online_steps_do_not_allocate()
     })

@@ -18,4 +18,5 @@ mod rules;
 mod scaling;
 mod soft;
 mod somatotopy;
+mod sparse;
 mod warping;

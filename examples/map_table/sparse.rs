@@ -38,7 +38,7 @@ pub fn run(flags: &Flags) -> Outcome {
     model.write_winners(out.path("winners.csv")?, &table, &predictions)?;
     io::write_table(out.path("codebook.csv")?, &model.codebook()?)?;
     pictures::draw(&model, &data, data.label_columns(), out)?;
-    steps::finish(&model, Explorer::new(&model), flags)
+    steps::finish(&model, Explorer::new(&model).rows(&table), flags)
 }
 
 fn train(flags: &Flags, table: &SparseTable) -> Outcome<SavedMap> {

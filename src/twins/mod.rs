@@ -4,6 +4,7 @@
 mod batch;
 mod blocked;
 mod online;
+mod sparse;
 
 use std::sync::Arc;
 

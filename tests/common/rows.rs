@@ -13,3 +13,16 @@ pub fn table<T: Scalar>(rows: usize, features: usize, gaps: bool, seed: u64) -> 
         T::nearest(if is_missing { f64::NAN } else { value })
     })
 }
+
+/// Seeded rows of which about a fifth of the values are not zero, and at least one in each.
+pub fn mostly_zeros(rows: usize, features: usize, seed: u64) -> Array2<f64> {
+    let mut data = init::uniform(rows, features, 0.0..1.0, seed).unwrap();
+    for ((row, column), value) in data.indexed_iter_mut() {
+        *value = if column == row % features {
+            *value + 0.1
+        } else {
+            f64::max(*value - 0.8, 0.0) * 5.0
+        };
+    }
+    data
+}

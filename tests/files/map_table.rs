@@ -49,6 +49,43 @@ fn written(folder: &Folder, name: &str, first: usize) -> Vec<String> {
 
 #[test]
 #[ignore = "builds the example"]
+fn a_sparse_file_stays_sparse() {
+    let folder = Folder::new();
+    folder.file(
+        "a.svm",
+        lines("air 0:4 1:2 / air 0:2 / sea 3:1 4:5 / sea 4:7"),
+    );
+    let done = run(
+        &folder,
+        "@a.svm --index-base 0 --rows 1 --cols 2 --width 1,0.1 --clusters 2",
+    );
+    assert!(done.output.contains("features: 5"), "{}", done.warnings);
+    let codebook = topomap::io::read_table(folder.path("codebook.csv")).unwrap();
+    assert_eq!(codebook.names()[2..], ["0", "1", "2", "3", "4"]);
+    let sums = codebook.values().sum_axis(topomap::ndarray::Axis(0));
+    assert_eq!(sums.to_vec()[2..], [3.0, 1.0, 0.0, 0.5, 6.0]);
+
+    folder.file("b.svm", lines("4:5 / 0:1"));
+    assert!(!run(&folder, "@b.svm --model @model.json").has_failed);
+    assert_eq!(
+        written(&folder, "winners.csv", 4),
+        ["predicted_label", "sea", "air"]
+    );
+    for (flags, cause) in [
+        ("", "@a.svm, line 1"),
+        (" --index-base 0 --scale zscore", "shifting sparse rows"),
+    ] {
+        let done = run(&folder, &format!("@a.svm{flags}"));
+        assert!(
+            done.has_failed && done.warnings.contains(cause),
+            "{}",
+            done.warnings
+        );
+    }
+}
+
+#[test]
+#[ignore = "builds the example"]
 fn a_model_labels_a_new_file() {
     let folder = Folder::new();
     let text =

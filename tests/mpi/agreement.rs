@@ -1,14 +1,14 @@
 //! Ranks with uneven shares get what one process gets from the whole table.
 
 use topomap::chunks::{Chunk, Reduction};
-use topomap::data::{Scaler, Scaling};
+use topomap::data::{Scaler, Scaling, SparseTable};
 use topomap::distributed::Cluster;
 use topomap::ndarray::{Array1, Array2, Axis};
 use topomap::prelude::*;
 use topomap::train::{UnitSums, observe_fn};
 
 use crate::jobs::{assert_agree, on_ranks, uneven};
-use crate::rows::table;
+use crate::rows::{mostly_zeros, table};
 
 /// Every number that the calls which cover all ranks give.
 fn results(data: &dyn Chunks<f64>) -> topomap::Result<Vec<f64>> {
@@ -114,6 +114,30 @@ fn a_share_of_nan_adds_nothing() {
         let map = som.fit(cluster.share(own)).unwrap();
         assert_agree(map.weights(), som.fit(rest).unwrap().weights());
     });
+}
+
+#[test]
+fn sparse_shares_equal_the_dense_table() {
+    on_ranks(
+        "agreement::sparse_shares_equal_the_dense_table",
+        &[2, 4],
+        |join| {
+            let cluster = join();
+            // The second has fewer rows than units.
+            for data in [mostly_zeros(300, 20, 0), mostly_zeros(9, 20, 1)] {
+                let share = cluster.share(SparseTable::new(uneven(&data, &cluster)).unwrap());
+                let som = Som::new().size(3, 4).epochs(4);
+                for som in [som.clone(), som.distance(Cosine)] {
+                    let map = som.fit(&share).unwrap();
+                    assert_agree(map.weights(), som.fit(&data).unwrap().weights());
+                    assert_eq!(
+                        topomap::analysis::hits(&map, &share).unwrap(),
+                        topomap::analysis::hits(&map, &data).unwrap()
+                    );
+                }
+            }
+        },
+    );
 }
 
 #[test]

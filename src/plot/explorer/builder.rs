@@ -5,9 +5,10 @@ use std::path::Path;
 use serde_json::json;
 
 use super::packing::{pack, pack_indices};
-use super::placed::{Given, Placed};
+use super::placed::Placed;
 use super::{document, features, geometry, labels, sample};
-use crate::data::{SparseTable, Table};
+use crate::data::AnyTable;
+use crate::data::any_table::TableKind;
 use crate::io::SavedMap;
 use crate::{Result, Scalar, analysis, check};
 
@@ -60,7 +61,7 @@ use crate::{Result, Scalar, analysis, check};
 pub struct Explorer<'a, T: Scalar = f64> {
     model: &'a SavedMap<T>,
     title: String,
-    rows: Option<Given<'a, T>>,
+    rows: Option<TableKind<'a, T>>,
     includes_rows: bool,
     most_rows: Option<usize>,
 }
@@ -85,15 +86,9 @@ impl<'a, T: Scalar> Explorer<'a, T> {
 
     /// Raw rows, for the hits and the units' labels. The page gets only their totals, unless they
     /// are [included](Self::include_rows). Importance weights the labels, as in the model; in hits
-    /// and rankings each row counts once.
-    pub fn rows(mut self, table: &'a Table) -> Self {
-        self.rows = Some(Given::Dense(table));
-        self
-    }
-
-    /// Sparse [`rows`](Self::rows). Those that are included have their units and labels, but no values.
-    pub fn sparse_rows(mut self, table: &'a SparseTable<T>) -> Self {
-        self.rows = Some(Given::Sparse(table));
+    /// and rankings each row counts once. Sparse rows are included without their values.
+    pub fn rows(mut self, table: &'a impl AnyTable<T>) -> Self {
+        self.rows = Some(table.by_kind());
         self
     }
 

@@ -1,14 +1,9 @@
 //! Rows on their units.
 
-use crate::data::{LabelColumn, Scaler, SparseTable, Table};
+use crate::data::any_table::TableKind;
+use crate::data::{LabelColumn, Table};
 use crate::io::SavedMap;
 use crate::{Match, Result, Scalar};
-
-#[derive(Debug, Clone)]
-pub(super) enum Given<'a, T> {
-    Dense(&'a Table),
-    Sparse(&'a SparseTable<T>),
-}
 
 pub(super) struct Placed {
     pub winners: Vec<Option<usize>>,
@@ -22,15 +17,11 @@ pub(super) struct Placed {
 }
 
 impl Placed {
-    pub fn of<T: Scalar>(model: &SavedMap<T>, rows: &Given<'_, T>) -> Result<Self> {
+    pub fn of<T: Scalar>(model: &SavedMap<T>, rows: &TableKind<'_, T>) -> Result<Self> {
         match rows {
-            Given::Dense(table) => Self::of_table(model, table),
-            Given::Sparse(table) => {
-                let (map, scaler) = (model.map(), model.scaler());
-                let matches = match *scaler == Scaler::identity(map.features())? {
-                    true => map.matches(*table)?,
-                    false => map.matches(scaler.scale_chunks(*table))?,
-                };
+            TableKind::Dense(table) => Self::of_table(model, table),
+            TableKind::Sparse(table) => {
+                let matches = model.map().matches(model.scaler().scale_chunks(*table))?;
                 let importance = table.values().importance();
                 Ok(Self {
                     importance: importance.map(|importance| importance.to_vec()),

@@ -1,0 +1,186 @@
+use topomap::data::{Scaler, SparseTable};
+use topomap::io::{Limits, Reader, SavedMap, read_table};
+use topomap::ndarray::array;
+use topomap::prelude::*;
+
+use crate::common::assert_refused;
+use crate::files::support::Folder;
+
+#[test]
+fn a_file_reads_the_same_however_it_is_saved() -> topomap::Result<()> {
+    let folder = Folder::new();
+    let expected = SparseTable::new(array![[0.5, 0.0, -2.0], [0.0, 0.0, 0.0], [0.0, 1e-3, 0.0]])?;
+    let text = "# three rows\n+1 qid:7 1:.5\t3:-2 # note\n\nb,c\n2:1E-3  \n";
+    for text in [
+        text.to_owned(),
+        format!("\u{FEFF}{}", text.replace('\n', "\r\n")),
+        text.trim().replace('\n', "\r"),
+    ] {
+        let path = folder.file("a.svm", text);
+        let labelled = expected
+            .clone()
+            .with_labels("label", ["+1", "b,c", ""])?
+            .with_labels("qid", ["7", "", ""])?;
+        assert_eq!(Reader::new().libsvm(&path)?, labelled);
+        assert_eq!(
+            SparseTable::new(Reader::new().libsvm_chunks(&path)?)?,
+            expected
+        );
+        let wide: SparseTable = Reader::new()
+            .index_base(0)
+            .features(9)
+            .empty_rows(true)
+            .libsvm(&path)?;
+        assert_eq!((wide.rows(), wide.features()), (4, 9));
+        assert!(wide.values().row(0)?.eq([(1, 0.5), (3, -2.0)]));
+        assert_refused(read_table(&path).map_err(Into::into), "Reader::libsvm");
+    }
+    Ok(())
+}
+
+#[test]
+fn a_bad_line_is_named() {
+    let folder = Folder::new();
+    let plain = Reader::new();
+    for (reader, line, cause) in [
+        (
+            &plain,
+            "a 3:1 2:1",
+            "line 3, column 3: index 2 follows a higher one",
+        ),
+        (&plain, "a 3:1 3:1", "line 3, column 3: index 3 is repeated"),
+        (
+            &plain,
+            "a 0:1",
+            "line 3, column 2: index 0 is below the index base",
+        ),
+        (&plain, "a -1:1", "line 3, column 2: expected index:value"),
+        (&plain, "1 2 3", "line 3, column 2: expected index:value"),
+        (
+            &plain,
+            "a 1:nan",
+            "line 3, column 2: \"nan\" is not a finite number",
+        ),
+        (
+            &plain,
+            "a 1:",
+            "line 3, column 2: \"\" is not a finite number",
+        ),
+        (&plain, "a 1:1,5", "needs a decimal point"),
+        (
+            &plain,
+            "a 1:1e39",
+            "line 3, column 2: \"1e39\" is not a finite number in f32",
+        ),
+        (
+            &plain,
+            "a 99999999999:1",
+            "line 3, column 2: 99999999999 columns are more than the limit",
+        ),
+        (
+            &Reader::new().features(4),
+            "a 5:1",
+            "line 3, column 2: index 5 is past the 4 features",
+        ),
+        (
+            &Reader::new().limits(Limits::new().values(1)),
+            "a 5:1",
+            "line 3, column 2: 2 values",
+        ),
+        (&Reader::new().index_base(2), "a 5:1", "the index base is 2"),
+    ] {
+        let path = folder.file("a.svm", format!("a 2:1\n\n{line}\n"));
+        assert_refused(reader.libsvm::<f32>(&path).map_err(Into::into), cause);
+        assert_refused(
+            reader.libsvm_chunks::<f32>(&path).map_err(Into::into),
+            cause,
+        );
+    }
+    for (text, cause) in [
+        ("# nothing\n", "no rows"),
+        ("a,b\n1,2\n", "no line has an index:value pair"),
+    ] {
+        assert_refused(
+            plain
+                .libsvm::<f64>(folder.file("a.svm", text))
+                .map_err(Into::into),
+            cause,
+        );
+    }
+}
+
+#[test]
+fn chunks_and_shares_of_a_long_file_are_its_rows() -> topomap::Result<()> {
+    let folder = Folder::new();
+    // With lines of 17 bytes, the first megabyte ends between a return and its line feed.
+    let line = |row: usize| {
+        format!(
+            "a {}:1 {}:{:04}\r\n",
+            1 + row % 7,
+            1000 + row % 997,
+            1 + row % 9000
+        )
+    };
+    let text: String = (0..70_000).map(line).collect();
+    assert_eq!(&text[(1 << 20) - 1..][..2], "\r\n");
+    let path = folder.file("a.svm", &text);
+    let whole: SparseTable = Reader::new().libsvm(&path)?;
+    let file = Reader::new().libsvm_chunks(&path)?;
+    let som = Som::new().size(1, 3).epochs(1).start(Start::Uniform);
+    let map = som.fit(&whole)?;
+    let mut winners = Vec::new();
+    for share in 0..3 {
+        winners.extend(map.winners(file.clone().share(share, 3)?)?);
+    }
+    assert_eq!(winners, map.winners(&whole)?);
+    assert_eq!(som.fit(&file)?.weights(), map.weights());
+
+    let path = folder.file("b.svm", text + "a 2:1 2:1");
+    assert_refused(
+        Reader::new()
+            .libsvm_chunks::<f64>(&path)
+            .map_err(Into::into),
+        "line 70001,",
+    );
+    Ok(())
+}
+
+#[test]
+fn a_model_holds_new_files_to_its_base_and_width() -> topomap::Result<()> {
+    let folder = Folder::new();
+    let path = folder.file("a.svm", "air 0:40 1:2\nair 0:30\nsea 3:9 4:50\nsea 4:70\n");
+    let table: SparseTable = Reader::new().index_base(0).libsvm(path)?;
+    let scaler = Scaler::arcsinh([5.0], &table)?;
+    let map = Som::new()
+        .size(1, 2)
+        .distance(Cosine)
+        .fit(scaler.scale_chunks(&table))?;
+    let model = SavedMap::new(map, scaler)?.with_labels(&table)?;
+    model.write_winners(folder.path("before.csv"), &table, &[])?;
+    for name in ["map-v2-sparse.json", "map-v2-sparse.bin"] {
+        model.save(folder.path(name))?;
+        let stored = format!("{}/tests/files/fixtures/{name}", env!("CARGO_MANIFEST_DIR"));
+        std::fs::copy(folder.path(name), &stored)?; //STORE
+        for path in [folder.path(name), stored.into()] {
+            let loaded: SavedMap = SavedMap::load(path)?;
+            assert!(loaded.is_sparse());
+            let new =
+                Reader::new().libsvm_for(&loaded, folder.file("b.svm", "3:1\n0:1 3:0.1\n"))?;
+            assert_eq!(
+                loaded.predict(&new)?[0].values(),
+                ["sea", "air"].map(|topic| Some(topic.to_owned()))
+            );
+            let wider = Reader::new().libsvm_for(&loaded, folder.file("b.svm", "3:1\n5:1\n"));
+            assert_refused(
+                wider.map_err(Into::into),
+                "line 2, column 1: index 5 is past the 5 features",
+            );
+        }
+        SavedMap::load(folder.path(name))?.write_winners(folder.path("after.csv"), &table, &[])?;
+        assert_eq!(
+            std::fs::read(folder.path("after.csv"))?,
+            std::fs::read(folder.path("before.csv"))?
+        );
+    }
+    Ok(())
+}
