@@ -1,5 +1,7 @@
 //! Topographic maps: Kohonen's self-organizing maps and their relatives.
 //!
+//! The [`manual`] starts with a [guide](manual::guide) and with [getting your data in](manual::data).
+//!
 //! [`Som`](train::Som) takes a table to a [`Map`], with every setting chosen from the data:
 //!
 //! ```
@@ -48,7 +50,8 @@
 //! | `mpi` | | The module `distributed` |
 //!
 //! Data is any two-dimensional [`ndarray`] array or view of `f32` or `f64`, with one row per sample
-//! and NaN for a missing value. Winners are exact, and ties go to the lowest index. One seed gives the
+//! and NaN for a missing value, or other [`chunks`], such as sparse rows.
+//! Winners are exact, and ties go to the lowest index. One seed gives the
 //! same weights on any number of threads. Bad input gets an [`Error`] that names the cause, and leaves
 //! the map as it was.
 
@@ -59,14 +62,6 @@ mod atomic;
 mod check;
 mod codebook;
 mod error;
-#[cfg(all(
-    doctest,
-    feature = "io",
-    feature = "plot",
-    feature = "proptest",
-    feature = "serde"
-))]
-mod manual;
 mod map;
 mod neighbourhood;
 mod numeric;
@@ -93,6 +88,7 @@ pub mod kernel;
 pub mod lattice;
 #[cfg(feature = "linfa")]
 pub mod linfa;
+pub mod manual;
 pub mod metric;
 pub mod model;
 #[cfg(feature = "plot")]

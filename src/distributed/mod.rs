@@ -17,7 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! `docs/scaling.md` tells how to launch a job, and what it costs.
+//! [The manual](crate::manual::scaling) tells how to launch a job, and what it costs.
 
 mod watchdog;
 

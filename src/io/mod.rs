@@ -1,7 +1,7 @@
 //! Files: tables, the formats of other SOM programs, saved maps and checkpoints.
 //!
 //! Every function fails with a [`FileError`] that gives the path, the place and the cause. Every
-//! writer replaces its file atomically. `docs/formats.md` describes each format.
+//! writer replaces its file atomically. [The manual](crate::manual::formats) describes each format.
 
 mod disk;
 mod error;

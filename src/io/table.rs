@@ -26,6 +26,34 @@ use crate::data::Table;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///
+/// # Delimited text
+///
+/// A column is a **label** if it holds:
+///
+/// - text throughout, or varied text in which under a fifth of the cells are numbers;
+/// - numbers in quotes, in a file whose other numbers have none (identifiers, R's factors), unless a
+///   comma in them explains the quotes, or their point does, beside whole numbers under a bare header;
+/// - any text in quotes, in a file that quotes every name and no number (R, pandas);
+/// - row names, which is the first column under an empty or absent heading;
+/// - nothing at all, under a heading. A blank column without one is dropped. [`Table::empty_columns`]
+///   names both kinds, and the features that are missing throughout. There may be any number.
+///
+/// Case and Unicode normal form of labels are not unified. A label of numbers is averaged by the
+/// `decimal_mark` that you set.
+///
+/// These are **refused**, with their place:
+///
+/// | In the file | What to do |
+/// |---|---|
+/// | A word, `inf` or `#DIV/0!` among numbers | Correct it, or use `missing` or `label` |
+/// | Numbers with units or symbols: `5 kg`, `$5`, `<0.1`, `(3)` | Remove those, or use `label` |
+/// | Thousands separators; both marks in one file; only numbers like `1,234`, or like `1.234` between semicolons | Set `decimal_mark` |
+/// | A first line that could be names or data, such as `id,2019,2020`, `,5.1` or `0,1,2` above fractions | Set `header` |
+/// | A line of units below the header, or a last row of totals | Remove it |
+/// | A line with too few or too many fields | Correct it |
+/// | An unclosed quote, or a pair of them around lines that look like rows | Correct it, or set `quotes` |
+/// | Text that is neither UTF-8 nor plausible Windows-1252 | Set `encoding` |
+///
 /// # Errors
 /// With the line, the column and the cause, if the file is malformed, can be read in two ways, has
 /// a word in a numeric column or exceeds the [`Limits`](super::Limits).
@@ -66,11 +94,14 @@ impl Reader {
 
 /// Writes a table atomically, in the format of the path's extension: `csv`, `tsv`, `npy`, `dat`
 /// (SOM_PAK) or `lrn` (ESOM). Every number reads back exactly, and from CSV and TSV so does every
-/// name and label. `docs/formats.md` lists how the other formats spell them.
+/// name and label. [The manual](crate::manual::formats#what-a-written-table-loses) lists what the
+/// other formats lose.
 ///
-/// In CSV and TSV, a name or label that a spreadsheet would run as a formula gets an apostrophe in
-/// front, which [`read_table`] removes. `.npy` holds the numbers alone, only `.dat` holds
-/// importance, and only `.lrn` holds keys.
+/// CSV and TSV are UTF-8 with a header, the features and then the labels, and `NaN` for a gap. A name
+/// or label that starts with `=`, `+`, `-` or `@` and is not a number gets an apostrophe in front, so
+/// that a spreadsheet does not run it. If a label column would not read back, such as one of fractions,
+/// all text is put in quotes. An apostrophe then also guards what quotes cannot: `'NA`, `'1,5`, and a
+/// space at either end. [`read_table`] removes these apostrophes.
 ///
 /// # Errors
 /// If the extension is another, the format cannot hold a label or an importance, or writing fails.

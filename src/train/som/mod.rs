@@ -53,6 +53,10 @@ use crate::{Map, Result, Scalar};
 /// - Batch training looks for winners on a shaken copy of the map, until rows that share a unit have
 ///   parted. On any table it does so in a column that the map has lost altogether. No seed is involved.
 /// - Batch training reads each distinct row once an epoch, with its count.
+///
+/// A width that you set is used as it is. Such a table gives the same bits however its rows are
+/// ordered, cut into chunks or shared among ranks. Winners spread evenly, so a long scale beside a
+/// short one, such as 7 points by 3, zigzags.
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Som {
