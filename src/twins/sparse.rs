@@ -197,7 +197,7 @@ proptest! {
             }
             0 => Box::new(ReadsWeights),
             1 if kind == 0 => Box::new(NeuralGas::default()),
-            2 if kind == 0 => Box::new(Conscience::default()),
+            2 if kind == 0 => Box::new(Conscience::new(1.0).unwrap()),
             _ => Box::new(Kohonen),
         };
         let sparse = SparseTable::new(&data).unwrap();

@@ -15,7 +15,7 @@ fn numbers(map: &Map, data: &dyn Chunks<f64>) -> topomap::Result<Vec<f64>> {
         Trustworthiness::new(data, 5).measure(map)?,
         Drift::new(data, Gaussian::new(), 1.0)?.measure(map)?,
         Potential::new(data, Gaussian::new(), 1.0)?.measure(map)?,
-        WinnerEntropy::new(data).measure(map)?,
+        WinnerEntropy::new(data).measure(map)?.0,
     ];
     numbers.extend(
         analysis::hits(map, data)?
