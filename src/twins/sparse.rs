@@ -89,7 +89,9 @@ fn search_agrees<T: Scalar>(kind: usize, measure: usize, features: usize, units:
                 map.distance.between(&row, &unit.mapv(T::as_f64).to_vec())
             };
             let mut order: Vec<_> = weights.outer_iter().map(between).zip(0..).collect();
-            order.sort_by(|a, b| a.partial_cmp(b).unwrap());
+            // A NaN comes first, so a search that passes over it fails.
+            let key = |distance: f64| (!distance.is_nan()).then_some(distance);
+            order.sort_by(|a, b| key(a.0).partial_cmp(&key(b.0)).unwrap());
             order
         })
         .collect();

@@ -160,7 +160,6 @@ fn a_model_holds_new_files_to_its_base_and_width() -> topomap::Result<()> {
     for name in ["map-v2-sparse.json", "map-v2-sparse.bin"] {
         model.save(folder.path(name))?;
         let stored = format!("{}/tests/files/fixtures/{name}", env!("CARGO_MANIFEST_DIR"));
-        std::fs::copy(folder.path(name), &stored)?; //STORE
         for path in [folder.path(name), stored.into()] {
             let loaded: SavedMap = SavedMap::load(path)?;
             assert!(loaded.is_sparse());
