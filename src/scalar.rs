@@ -53,7 +53,7 @@ macro_rules! compiled {
             impl $crate::scalar::sealed::Family for Entry {
                 type Of<T: $crate::Scalar> = $(for<$($life),+>)? fn($($type),*) -> $result;
             }
-            T::select::<Entry>(
+            T::of_family::<Entry>(
                 {
                     type T = f32;
                     #[inline(never)]
@@ -87,7 +87,7 @@ pub(crate) mod sealed {
 
         /// The member of a family that belongs to this scalar.
         #[doc(hidden)]
-        fn select<F: Family>(single: F::Of<f32>, double: F::Of<f64>) -> F::Of<Self>
+        fn of_family<F: Family>(single: F::Of<f32>, double: F::Of<f64>) -> F::Of<Self>
         where
             Self: Scalar;
     }
@@ -96,7 +96,7 @@ pub(crate) mod sealed {
         const NAME: &'static str = "f32";
 
         #[inline(always)]
-        fn select<F: Family>(single: F::Of<f32>, _: F::Of<f64>) -> F::Of<f32> {
+        fn of_family<F: Family>(single: F::Of<f32>, _: F::Of<f64>) -> F::Of<f32> {
             single
         }
     }
@@ -105,7 +105,7 @@ pub(crate) mod sealed {
         const NAME: &'static str = "f64";
 
         #[inline(always)]
-        fn select<F: Family>(_: F::Of<f32>, double: F::Of<f64>) -> F::Of<f64> {
+        fn of_family<F: Family>(_: F::Of<f32>, double: F::Of<f64>) -> F::Of<f64> {
             double
         }
     }

@@ -127,3 +127,12 @@ have! {
     Box<dyn rule::CloneRule>, Box<dyn stimulus::Source<f32>>, Box<dyn stimulus::Source<f64>>,
     Box<dyn train::Observer<f32>>, Box<dyn train::Observer<f64>>;
 }
+
+/// A hidden supertrait's functions are in scope wherever `T: Scalar` is, so none may take a common name.
+pub trait Branchless {
+    fn select(condition: bool, yes: Self, no: Self) -> Self;
+}
+
+pub fn larger<T: topomap::Scalar + Branchless>(a: T, b: T) -> T {
+    T::select(a > b, a, b)
+}
