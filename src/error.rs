@@ -194,15 +194,15 @@ pub enum Error {
         found: usize,
     },
     /// An index of [sparse rows](crate::chunks::SparseRows) is out of order, repeated or out of range.
-    #[error("index {index} of sparse row {row} {fault}")]
+    #[error("index {index} of sparse row {row} {reason}")]
     #[non_exhaustive]
-    BadIndex {
+    InvalidIndex {
         /// The row.
         row: usize,
         /// The index, as it was given.
         index: i128,
         /// What is wrong with it.
-        fault: &'static str,
+        reason: &'static str,
     },
     /// A lattice keeps the default adjacency, "at most 1 apart", which leaves a unit alone.
     #[error(
@@ -275,7 +275,7 @@ impl Error {
         if let Self::NotFinite { row, .. }
         | Self::ZeroVector { row, .. }
         | Self::EmptyRow { row }
-        | Self::BadIndex { row, .. } = &mut self
+        | Self::InvalidIndex { row, .. } = &mut self
         {
             *row = row.saturating_add(first_row);
         }

@@ -102,7 +102,7 @@ impl<'a, T: Scalar> SparseRows<'a, T> {
     /// Places and columns count from 0, and a row's columns rise. Nothing is copied.
     ///
     /// # Errors
-    /// [`Error::BadIndex`] or [`Error::NotFinite`] with the row, if an index is out of order,
+    /// [`Error::InvalidIndex`] or [`Error::NotFinite`] with the row, if an index is out of order,
     /// repeated or out of range, or a value is infinite or NaN; if the slices' lengths do not fit
     /// each other; or if `features` is 0 or above 2³² − 1.
     pub fn new(
@@ -138,14 +138,14 @@ impl<'a, T: Scalar> SparseRows<'a, T> {
         check::at_least_one("the number of row starts", self.starts.len())?;
         let start = |row| self.starts.get(row) - self.origin as i128;
         if start(0) != 0 {
-            let fault = "is the first row's start, which must be 0";
-            return Err(bad_index(0, start(0), fault));
+            let reason = "is the first row's start, which must be 0";
+            return Err(invalid_index(0, start(0), reason));
         }
         for row in 0..self.rows() {
             let end = start(row + 1);
             if !(start(row)..=self.values.len() as i128).contains(&end) {
-                let fault = "is the row's end, but lies before its start or past the values";
-                return Err(bad_index(row, end, fault));
+                let reason = "is the row's end, but lies before its start or past the values";
+                return Err(invalid_index(row, end, reason));
             }
             let entries = (self.places(row)).map(|at| (self.columns.get(at), self.values[at]));
             check_entries("data", self.features, entries).map_err(|error| error.rows_from(row))?;
@@ -307,13 +307,13 @@ pub(crate) fn check_entries<T: Scalar>(
     let mut last = -1;
     for (index, value) in entries {
         if index <= last || index >= features as i128 {
-            let fault = match index {
+            let reason = match index {
                 ..0 => "is negative",
                 _ if index == last => "is repeated",
                 _ if index < last => "follows a higher one; sort each row's indices",
                 _ => "is not below the number of features; indices count from 0",
             };
-            return Err(bad_index(0, index, fault));
+            return Err(invalid_index(0, index, reason));
         }
         if !value.is_finite() {
             let column = index as usize;
@@ -329,8 +329,8 @@ pub(crate) fn check_entries<T: Scalar>(
 }
 
 #[inline]
-fn bad_index(row: usize, index: i128, fault: &'static str) -> Error {
-    Error::BadIndex { row, index, fault }
+fn invalid_index(row: usize, index: i128, reason: &'static str) -> Error {
+    Error::InvalidIndex { row, index, reason }
 }
 
 /// The answer of sparse rows to a call for dense ones.
