@@ -46,6 +46,7 @@ pub struct SparseRows<'a, T> {
 }
 
 /// An integer type in which [`SparseRows`] takes indices: `usize`, `u32`, `u64`, `i32` or `i64`.
+/// No other type can implement it.
 pub trait SparseIndex: Sealed {}
 
 pub trait Sealed: Sized {

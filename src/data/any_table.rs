@@ -2,7 +2,7 @@
 
 use super::{SparseTable, Table};
 
-/// A [`Table`] or a [`SparseTable`], as raw rows for a model of `T`.
+/// A [`Table`] or a [`SparseTable`], as raw rows for a model of `T`. No other type can implement it.
 pub trait AnyTable<T>: Sealed<T> {}
 
 impl<T, S: Sealed<T>> AnyTable<T> for S {}

@@ -46,8 +46,8 @@ impl Limits {
         Self { columns, ..self }
     }
 
-    /// Rows × columns of a table or codebook that is read whole, and the length of a checkpoint's
-    /// other lists. Default: 2³².
+    /// Rows × columns of a table or codebook that is read whole, the stored values of a libsvm file,
+    /// and the length of a checkpoint's other lists. Default: 2³².
     #[must_use]
     pub const fn values(self, values: u64) -> Self {
         Self { values, ..self }

@@ -15,7 +15,8 @@ enum Order {
     Resampled,
 }
 
-/// What [`Rows`] takes: an array, a reference to one or a view, or [`SparseRows`].
+/// What [`Rows`] takes: an array, a reference to one or a view, or [`SparseRows`]. It cannot be
+/// implemented directly: convert into a [`CowArray`], or implement [`Source`].
 pub trait IntoRows<'a, T>: Sealed<'a, T> {}
 
 impl<'a, T, D: Sealed<'a, T>> IntoRows<'a, T> for D {}
