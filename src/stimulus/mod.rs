@@ -62,7 +62,8 @@ pub trait Source<T: Scalar> {
     }
 
     /// Multiplies each stimulus's importance by `importance(stimulus)`. A step three times as
-    /// large has much the effect of a stimulus three times as frequent.
+    /// large has much the effect of a stimulus three times as frequent. A sparse source then fails to
+    /// draw: give its rows [their own importance](Rows::with_importance).
     fn with_importance_fn<F: FnMut(&[T]) -> f64>(self, importance: F) -> WithImportance<Self, F>
     where
         Self: Sized,
