@@ -119,6 +119,15 @@ pub(crate) fn filled<V: Clone>(what: &'static str, len: usize, value: V) -> Resu
     Ok(values)
 }
 
+/// [`filled`] with zeros that are not written, so that the threads that first use them map the pages.
+pub(crate) fn zeros<T: Scalar>(what: &'static str, len: usize) -> Result<Vec<T>> {
+    // Safe Rust has no fallible request for zeroed memory, so a plain request goes first.
+    let mut trial = Vec::<T>::new();
+    (trial.try_reserve_exact(len)).map_err(|_| Error::TooLarge { what })?;
+    drop(std::hint::black_box(trial));
+    Ok(vec![T::zero(); len])
+}
+
 /// `Array2::from_elem`, with an error in place of an abort.
 pub(crate) fn matrix<V: Clone>(
     what: &'static str,

@@ -11,7 +11,7 @@ use crate::distance::{Distance, Layer};
 use crate::lattice::{self, Lattice};
 use crate::scalar::compiled;
 use crate::search::{Index, Ranking, Search, Want};
-use crate::{Error, Result, Scalar, check};
+use crate::{Error, Result, Scalar, check, parallel};
 
 /// A unit and how far it is from a stimulus.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -280,9 +280,11 @@ impl<T: Scalar> Map<T> {
     pub(crate) fn agree(&self, data: &dyn Chunks<T>) -> Result<()> {
         compiled! {
             fn agree(map: &Map<T>, data: &dyn Chunks<T>) -> Result<()> {
-                let hash = map.weights().t().iter().fold(0_u64, |hash, weight| {
-                    (hash.rotate_left(5) ^ weight.as_f64().to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                let mix = |hash: u64, bits: u64| (hash.rotate_left(5) ^ bits).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+                let parts = parallel::map(map.codebook().values().chunks(parallel::SWEEP), |weights| {
+                    weights.iter().fold(0, |hash, weight| mix(hash, weight.as_f64().to_bits()))
                 });
+                let hash = parts.into_iter().fold(0, mix);
                 chunks::agree(
                     data,
                     &[

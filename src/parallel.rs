@@ -33,6 +33,9 @@ pub(crate) fn map_with<M: Default, J: Send, R: Send>(
     results.into_iter().flatten().collect()
 }
 
+/// Values in a job that only sweeps through memory.
+pub(crate) const SWEEP: usize = 1 << 18;
+
 /// The calling thread is one of the `workers`. Waking a thread costs as much as a short job, so each
 /// waits a moment before it sleeps: the caller for the others, and they for its next call.
 #[cfg(feature = "rayon")]

@@ -7,6 +7,7 @@ mod sweep;
 mod tally;
 mod warp;
 
+use fearless_simd::prelude::*;
 use ndarray::{ArrayView2, ArrayViewMut2, Axis, Slice};
 
 pub(crate) use aligned::AlignedSteps;
@@ -14,8 +15,9 @@ pub(crate) use moves::{Moves, Plan};
 pub(crate) use tally::Tally;
 pub(crate) use warp::{WARP_LANES, Warp};
 
+use crate::parallel::SWEEP;
 use crate::scalar::compiled;
-use crate::simd::{Aligned, BLOCK, Level, dispatch, pair_len, transpose};
+use crate::simd::{Aligned, BLOCK, Level, dispatch, load, pair_len, splat, transpose};
 use crate::{Error, Result, Scalar, check, parallel};
 
 #[derive(Debug, Clone)]
@@ -94,10 +96,9 @@ impl<T: Scalar> Codebook<T> {
             });
         }
         let stride = units.next_multiple_of(BLOCK);
-        let values = Aligned::new(
+        let values = Aligned::untouched(
             "the codebook",
             check::product("the codebook", stride, features)?,
-            T::zero(),
         )?;
         let mut codebook = Self {
             values,
@@ -108,13 +109,24 @@ impl<T: Scalar> Codebook<T> {
             level: Level::current()?,
         };
         codebook.edit(None, |by_feature| copy_across(weights.t(), by_feature));
-        check::all_finite("weights", codebook.view())?;
+        if !codebook.is_finite() {
+            check::all_finite("weights", codebook.view())?;
+        }
         Ok(codebook)
     }
 
     pub fn try_clone(&self) -> Result<Self> {
-        let mut values = Aligned::new("the codebook", self.values.len(), T::zero())?;
-        values.copy_from_slice(&self.values);
+        self.clone_over(None)
+    }
+
+    /// A copy, in the memory of a `spare` codebook of the same size if there is one.
+    pub fn clone_over(&self, spare: Option<Self>) -> Result<Self> {
+        let mut values = match spare {
+            Some(spare) => spare.values,
+            None => Aligned::untouched("the codebook", self.values.len())?,
+        };
+        let jobs = values.chunks_mut(SWEEP).zip(self.values.chunks(SWEEP));
+        parallel::map(jobs, |(to, from)| to.copy_from_slice(from));
         Ok(Self { values, ..*self })
     }
 
@@ -158,17 +170,40 @@ impl<T: Scalar> Codebook<T> {
         let padded = ArrayViewMut2::from_shape((self.features, self.stride), &mut self.values)
             .expect("sized in `new`");
         let outcome = change(padded.slice_axis_move(Axis(1), (..self.units).into()));
-        self.bound = bound.unwrap_or_else(|| magnitude(&self.values));
+        self.bound = bound.unwrap_or_else(|| self.measure().0);
         debug_assert!(magnitude(&self.values) <= self.bound);
         outcome
     }
 
     pub fn is_finite(&self) -> bool {
-        dispatch!(self.level, _ => self.values.iter().fold(true, |all, value| all & value.is_finite()))
+        self.measure().1
+    }
+
+    /// The largest magnitude among the numbers, and whether all weights are finite.
+    fn measure(&self) -> (f64, bool) {
+        compiled! {
+            fn measure(values: &[T], level: Level) -> (f64, bool) {
+                let part = |values: &[T]| dispatch!(level, simd => {
+                    let (mut largest, mut witness) = (splat(simd, 0.0 as T), splat(simd, 0.0 as T));
+                    for values in values.chunks_exact(pair_len::<T, _>(simd) / 2) {
+                        let sizes = load(simd, values).abs();
+                        largest = sizes.simd_gt(largest).select(sizes, largest);
+                        witness += sizes * 0.0;
+                    }
+                    (magnitude::<T>(largest.as_slice()), !witness.is_nan().any_true())
+                });
+                if values.len() <= SWEEP {
+                    return part(values);
+                }
+                let parts = parallel::map(values.chunks(SWEEP), part).into_iter();
+                parts.fold((0.0, true), |all, part| (part.0.max(all.0), all.1 && part.1))
+            }
+        }
+        measure(&self.values, self.level)
     }
 
     fn tighten_bound(&mut self) {
-        self.bound = magnitude(&self.values);
+        self.bound = self.measure().0;
     }
 
     pub fn get(&self, unit: usize, feature: usize) -> Option<T> {

@@ -3,18 +3,20 @@
 //! Each line's share is added to the lines near it, the farthest first. The blur along the line
 //! widens as they come nearer, which follows a round cut-off at the cost of a square one.
 
+use std::ops::Range;
+
 use fearless_simd::{f64x8, prelude::*};
 
 use super::stencil::Stencil;
 use crate::Result;
 use crate::lattice::raster::Raster;
 use crate::numeric;
-use crate::simd::{Aligned, Level, dispatch};
+use crate::simd::{Aligned, Level, WIDEST_PAIR, dispatch, pair_len};
 
 /// Columns of the table that are smoothed together: one cache line of `f64` per unit.
 pub(crate) const GROUP: usize = 8;
 
-/// The units of a line whose blur stays in registers.
+/// The units of a line whose blur stays in registers. AVX-512 has room for twice as many.
 const TOGETHER: usize = 4;
 
 /// With more lines than this, their recipes would be large, and each is soon repaid.
@@ -25,7 +27,7 @@ type Values = [f64; GROUP];
 pub(crate) struct Convolution {
     raster: Raster,
     stencil: Stencil,
-    level: Level,
+    pub level: Level,
     recipes: Vec<Vec<Action>>,
 }
 
@@ -130,45 +132,69 @@ impl Convolution {
             None => &self.recipe(line),
         };
         let cols = self.raster.cols.len;
-        let in_registers = cols - cols % TOGETHER;
+        // A blur that reads only the zeros beside a line adds nothing.
+        let filled = if self.raster.cols.wraps {
+            0..3 * cols
+        } else {
+            cols..2 * cols
+        };
+        let line = Line {
+            padded,
+            filled,
+            cols,
+        };
         dispatch!(self.level, simd => {
-            for col in (0..in_registers).step_by(TOGETHER) {
-                follow::<_, TOGETHER>(simd, recipe, padded, cols + col, &mut out[col..]);
+            let mut col = 0;
+            if pair_len::<f32, _>(simd) == WIDEST_PAIR {
+                col = follow::<_, { 2 * TOGETHER }>(simd, recipe, &line, col, out);
             }
-            for col in in_registers..cols {
-                follow::<_, 1>(simd, recipe, padded, cols + col, &mut out[col..]);
-            }
+            col = follow::<_, TOGETHER>(simd, recipe, &line, col, out);
+            follow::<_, 1>(simd, recipe, &line, col, out);
         });
     }
 }
 
-/// Follows a recipe for the `N` units of a padded line from `at` on.
+struct Line<'a> {
+    padded: &'a [Values],
+    /// Where it is not zero.
+    filled: Range<usize>,
+    cols: usize,
+}
+
+/// Follows a recipe for `N` units at a time from `col` on, and returns the first that is left.
 #[inline(always)]
 fn follow<S: Simd, const N: usize>(
     simd: S,
     recipe: &[Action],
-    padded: &[Values],
-    at: usize,
+    line: &Line<'_>,
+    mut col: usize,
     out: &mut [Values],
-) {
+) -> usize {
     let zeros = [f64x8::splat(simd, 0.0); N];
-    let mut blur = zeros;
-    for &action in recipe {
-        match action {
-            Action::Restart => blur = zeros,
-            Action::Widen { offset, weight } => {
-                let values = &padded[at.wrapping_add_signed(-offset)..][..N];
-                for n in 0..N {
-                    blur[n] += f64x8::from_slice(simd, &values[n]) * weight;
+    while col + N <= line.cols {
+        let mut blur = zeros;
+        for &action in recipe {
+            match action {
+                Action::Restart => blur = zeros,
+                Action::Widen { offset, weight } => {
+                    let from = (line.cols + col).wrapping_add_signed(-offset);
+                    if from + N > line.filled.start && from < line.filled.end {
+                        let values = &line.padded[from..][..N];
+                        for n in 0..N {
+                            blur[n] += f64x8::from_slice(simd, &values[n]) * weight;
+                        }
+                    }
                 }
-            }
-            Action::Share { first, factor } => {
-                let totals = &mut out[first..][..N];
-                for n in 0..N {
-                    (f64x8::from_slice(simd, &totals[n]) + blur[n] * factor)
-                        .store_slice(&mut totals[n]);
+                Action::Share { first, factor } => {
+                    let totals = &mut out[first + col..][..N];
+                    for n in 0..N {
+                        (f64x8::from_slice(simd, &totals[n]) + blur[n] * factor)
+                            .store_slice(&mut totals[n]);
+                    }
                 }
             }
         }
+        col += N;
     }
+    col
 }

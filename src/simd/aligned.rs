@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use super::CACHE_LINE;
-use crate::{Error, Result, check};
+use crate::{Error, Result, Scalar, check};
 
 /// A buffer that starts on a cache line, so that no vector straddles two.
 #[derive(Debug)]
@@ -26,6 +26,13 @@ impl<T: Copy> Aligned<T> {
         let start = storage.as_ptr().align_offset(CACHE_LINE).min(Self::SPARE);
         storage.truncate(storage.len() - Self::SPARE + start);
         Self { storage, start }
+    }
+}
+
+impl<T: Scalar> Aligned<T> {
+    /// For a large buffer that several threads fill.
+    pub fn untouched(what: &'static str, len: usize) -> Result<Self> {
+        check::zeros(what, len.saturating_add(Self::SPARE)).map(Self::trimmed)
     }
 }
 

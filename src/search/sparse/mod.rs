@@ -3,14 +3,18 @@
 //! Scores in the map's scalar rule out most units, scores in `f64` most of the rest, and what they
 //! cannot tell apart is measured exactly. Each unit has its own bound on rounding.
 
+mod product;
 mod ruler;
 pub(crate) mod score;
 mod units;
 
+pub(crate) use product::Block;
 pub(crate) use ruler::SparseRuler;
 pub(crate) use units::{SparseUnits, squared_lengths};
 
-use self::score::{CANCELLED, Entries, Score, TRUSTED, multiply, weigh};
+use self::score::{
+    CANCELLED, Entries, Score, TRUSTED, list_close, may_be_at_most, nth_least, weigh,
+};
 use super::exact::{Ranking, Want};
 use crate::chunks::SparseRows;
 use crate::codebook::Codebook;
@@ -31,10 +35,14 @@ pub(crate) struct SparseSearch<'a, T: Scalar> {
 struct Scratch<T> {
     entries: Vec<(usize, f64)>,
     weighted: Vec<(usize, f64)>,
+    /// A job's rows, their squared lengths, and their products with the units.
+    block: Block<T>,
+    squares: Vec<f64>,
     products: Vec<T>,
     /// The least and the most that each unit's score can be.
     lows: Vec<f64>,
     highs: Vec<f64>,
+    screened: Vec<usize>,
     close: Vec<Candidate>,
     ruler: SparseRuler,
 }
@@ -52,12 +60,30 @@ struct Candidate {
 impl<T: Scalar> SparseSearch<'_, T> {
     pub fn rank(self, rows: SparseRows<'_, T>, want: Want, out: &mut [Ranking]) -> Result<()> {
         let values_per_row = rows.stored().len() / out.len().max(1) + 8;
-        let job_rows = WORK_PER_JOB.div_ceil(values_per_row * self.codebook.stride());
+        let stride = self.codebook.stride();
+        // Long jobs use the cache best. The products of all threads take at most half a codebook.
+        let threads = parallel::threads();
+        let most = (self.codebook.features() / (2 * threads)).max(1);
+        let job_rows = (out
+            .len()
+            .div_ceil(out.len().div_ceil(most).max(1).next_multiple_of(threads)))
+        .max(WORK_PER_JOB.div_ceil(values_per_row * stride));
         let jobs = out.chunks_mut(job_rows).enumerate();
         let outcomes = parallel::map_with(jobs, |scratch: &mut Scratch<T>, (job, out)| {
-            for (row, ranking) in (job * job_rows..).zip(out) {
-                rows.read(row, &mut scratch.entries);
-                *ranking = (self.rank_row(scratch, want)).map_err(|error| error.rows_from(row))?;
+            let first = job * job_rows;
+            (self.multiply(scratch, rows.slice(first..first + out.len())))
+                .map_err(|error| error.rows_from(first))?;
+            for (place, ranking) in out.iter_mut().enumerate() {
+                let row = first + place;
+                self.screen(scratch, place, rows.values_of(row).len(), want);
+                *ranking = match (&scratch.screened[..], want) {
+                    (&[only], Want::Winner) => Ranking::clear_winner(only as u32),
+                    _ => {
+                        rows.read(row, &mut scratch.entries);
+                        (self.decide(scratch, scratch.squares[place], want))
+                            .map_err(|error| error.rows_from(row))?
+                    }
+                };
             }
             Ok(())
         });
@@ -71,50 +97,56 @@ impl<T: Scalar> SparseSearch<'_, T> {
         ruler.between(self.distance, self.codebook.features(), row, weights)
     }
 
-    fn rank_row(self, scratch: &mut Scratch<T>, want: Want) -> Result<Ranking> {
-        let score = self.units.score;
-        let is_zero = scratch.entries.iter().all(|entry| entry.1 == 0.0);
-        if is_zero && score == Score::Angle {
-            return Err(Error::ZeroVector {
-                what: "data",
-                row: 0,
-            });
-        }
+    fn multiply(self, scratch: &mut Scratch<T>, rows: SparseRows<'_, T>) -> Result<()> {
         let roots = self.distance.form().profile().roots();
-        let squared = weigh(&scratch.entries, roots, &mut scratch.weighted);
-        // NaN leaves every unit to be measured.
-        let squared = if is_zero || TRUSTED.contains(&squared) {
-            squared
-        } else {
-            f64::NAN
-        };
-        let places = if want == Want::TwoBest { 2 } else { 1 };
+        scratch.block.clear();
+        scratch.squares.clear();
+        for row in 0..rows.rows() {
+            rows.read(row, &mut scratch.entries);
+            let is_zero = scratch.entries.iter().all(|entry| entry.1 == 0.0);
+            if is_zero && self.units.score == Score::Angle {
+                return Err(Error::ZeroVector { what: "data", row });
+            }
+            let squared = weigh(&scratch.entries, roots, &mut scratch.weighted);
+            // NaN leaves every unit to be measured.
+            let is_trusted = is_zero || TRUSTED.contains(&squared);
+            scratch
+                .squares
+                .push(if is_trusted { squared } else { f64::NAN });
+            scratch.block.push(&scratch.weighted);
+        }
+        let codebook = self.codebook;
+        scratch
+            .products
+            .resize(rows.rows() * codebook.stride(), T::zero());
+        (scratch.block).multiply(
+            codebook.level(),
+            codebook.values(),
+            codebook.stride(),
+            &mut scratch.products,
+        );
+        Ok(())
+    }
 
-        let limit = self.screen(scratch, squared, places);
+    /// Ranks the units that are left for the row in `scratch.entries`.
+    fn decide(self, scratch: &mut Scratch<T>, squared: f64, want: Want) -> Result<Ranking> {
         let Scratch {
             entries,
             weighted,
-            lows,
+            screened,
             close,
             ruler,
             ..
         } = scratch;
+        let score = self.units.score;
+        let places = places(want);
+        weigh(entries, self.distance.form().profile().roots(), weighted);
         close.clear();
-        for unit in (0..lows.len()).filter(|&unit| may_be_at_most(lows[unit], limit)) {
-            close.push(Candidate {
-                unit,
-                score: 0.0,
-                error: 0.0,
-                is_exact: false,
-            });
-        }
-        if let ([only], Want::Winner) = (&close[..], want) {
-            return Ok(Ranking::clear_winner(only.unit as u32));
-        }
-
-        for candidate in close.iter_mut() {
-            *candidate = self.rescore(weighted, squared, candidate.unit);
-        }
+        close.extend(
+            screened
+                .iter()
+                .map(|&unit| self.rescore(weighted, squared, unit)),
+        );
         let limit = nth_least(close.iter().map(|unit| unit.score + unit.error), places);
         close.retain(|unit| may_be_at_most(unit.score - unit.error, limit));
         let is_clear = match close[..] {
@@ -151,15 +183,16 @@ impl<T: Scalar> SparseSearch<'_, T> {
         ranking.checked(want)
     }
 
-    /// Bounds every unit's score, and returns the most that the score of a wanted unit can be.
-    fn screen(self, scratch: &mut Scratch<T>, squared: f64, places: usize) -> f64 {
+    /// Lists the units that the products do not rule out for the row at a `place` in the job.
+    fn screen(self, scratch: &mut Scratch<T>, place: usize, stored: usize, want: Want) {
         let Scratch {
-            weighted,
-            products,
             lows,
             highs,
+            screened,
             ..
         } = scratch;
+        let squared = scratch.squares[place];
+        let products = &scratch.products[place * self.codebook.stride()..];
         let SparseUnits {
             offsets,
             slopes,
@@ -167,17 +200,15 @@ impl<T: Scalar> SparseSearch<'_, T> {
             ..
         } = self.units;
         let units = offsets.len();
-        products.resize(self.codebook.stride(), T::zero());
         lows.resize(units, 0.0);
         highs.resize(units, 0.0);
-        let stored = weighted.len() as f64;
+        let slack = self.slack(stored, squared);
+        let stored = stored as f64;
         let per_reach = (stored + 4.0) * T::epsilon().as_f64() * squared.sqrt();
         // A value or a product that underflows in the map's scalar is off by this much at most.
         let per_slope = stored * T::min_positive_value().as_f64() * (1.0 + self.codebook.bound());
-        let slack = self.slack(weighted.len(), squared);
         dispatch!(self.codebook.level(), _ => {
-            multiply(self.codebook.values(), weighted, products);
-            let lines = offsets.iter().zip(slopes).zip(reaches).zip(&*products);
+            let lines = offsets.iter().zip(slopes).zip(reaches).zip(products);
             for ((low, high), (((&offset, slope), &reach), product)) in lows.iter_mut().zip(&mut *highs).zip(lines) {
                 let product = product.as_f64();
                 // An overflow gives NaN, which rules nothing out.
@@ -186,8 +217,8 @@ impl<T: Scalar> SparseSearch<'_, T> {
                 *low = score - error;
                 *high = score + error;
             }
+            list_close(lows, highs, places(want), screened);
         });
-        nth_least(highs.iter().copied(), places)
     }
 
     fn rescore(self, weighted: &Entries, squared: f64, unit: usize) -> Candidate {
@@ -255,19 +286,6 @@ impl Slack {
     }
 }
 
-#[inline(always)]
-fn may_be_at_most(value: f64, limit: f64) -> bool {
-    value <= limit || value.is_nan()
-}
-
-/// The least or the second least of the values that are numbers.
-#[inline(always)]
-fn nth_least(values: impl Iterator<Item = f64>, place: usize) -> f64 {
-    let mut least = [f64::INFINITY; 2];
-    for value in values {
-        if value < least[1] {
-            least = [least[0].min(value), least[0].max(value)];
-        }
-    }
-    least[place - 1]
+fn places(want: Want) -> usize {
+    if want == Want::TwoBest { 2 } else { 1 }
 }

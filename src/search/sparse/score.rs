@@ -1,6 +1,5 @@
 //! A unit's score for a sparse row, from their product and their lengths.
 
-use crate::Scalar;
 use crate::distance::{Profile, Term};
 
 /// What a row stores, in rising columns.
@@ -89,30 +88,48 @@ pub(crate) fn weigh(
     squared
 }
 
-/// Sets `products` to x·w for every unit. Each feature has as many `weights` as there are products,
-/// so one stored value meets a run of adjacent ones.
+/// Replaces `close` with the units that may be among the best `places`, from the least and the most
+/// that each score can be. A NaN rules nothing out.
 #[inline(always)]
-pub(crate) fn multiply<T: Scalar>(weights: &[T], entries: &Entries, products: &mut [T]) {
-    const TOGETHER: usize = 8;
-    let stride = products.len();
-    let run = |column: usize| &weights[column * stride..][..stride];
-    products.fill(T::zero());
-    let (groups, rest) = entries.as_chunks::<TOGETHER>();
-    for group in groups {
-        let mut runs = [(&weights[..0], T::zero()); TOGETHER];
-        for (slot, &(column, value)) in runs.iter_mut().zip(group) {
-            *slot = (run(column), T::nearest(value));
-        }
-        for (unit, product) in products.iter_mut().enumerate() {
-            let term = |n: usize| runs[n].0[unit] * runs[n].1;
-            *product += ((term(0) + term(1)) + (term(2) + term(3)))
-                + ((term(4) + term(5)) + (term(6) + term(7)));
+pub(crate) fn list_close(lows: &[f64], highs: &[f64], places: usize, close: &mut Vec<usize>) {
+    const LANES: usize = 8;
+    let mut least = [[f64::INFINITY; LANES]; 2];
+    let (blocks, rest) = highs.as_chunks::<LANES>();
+    for block in blocks {
+        for (lane, &high) in block.iter().enumerate() {
+            [least[0][lane], least[1][lane]] = two_least([least[0][lane], least[1][lane]], high);
         }
     }
-    for &(column, value) in rest {
-        let value = T::nearest(value);
-        for (product, &weight) in products.iter_mut().zip(run(column)) {
-            *product += weight * value;
+    let limit = nth_least(least.as_flattened().iter().chain(rest).copied(), places);
+    close.clear();
+    for (block, lows) in lows.chunks(4 * LANES).enumerate() {
+        if (lows.iter()).fold(false, |any, &low| any | may_be_at_most(low, limit)) {
+            for (unit, &low) in (block * 4 * LANES..).zip(lows) {
+                if may_be_at_most(low, limit) {
+                    close.push(unit);
+                }
+            }
         }
     }
+}
+
+#[inline(always)]
+pub(super) fn may_be_at_most(value: f64, limit: f64) -> bool {
+    (value <= limit) | value.is_nan()
+}
+
+/// The least or the second least of the values that are numbers.
+#[inline(always)]
+pub(super) fn nth_least(values: impl Iterator<Item = f64>, place: usize) -> f64 {
+    values.fold([f64::INFINITY; 2], two_least)[place - 1]
+}
+
+#[inline(always)]
+fn two_least([first, second]: [f64; 2], value: f64) -> [f64; 2] {
+    let (lower, higher) = if value < first {
+        (value, first)
+    } else {
+        (first, value)
+    };
+    [lower, if higher < second { higher } else { second }]
 }

@@ -58,13 +58,14 @@ pub(crate) fn squared_lengths<T: Scalar>(
     let jobs = codebook.values().chunks(FEATURES_PER_JOB * stride);
     let parts = parallel::map(jobs.enumerate(), |(job, weights)| {
         let mut squares = vec![0.0; stride];
-        for (feature, weights) in (job * FEATURES_PER_JOB..).zip(weights.chunks_exact(stride)) {
+        let features = (job * FEATURES_PER_JOB..).zip(weights.chunks_exact(stride));
+        dispatch!(codebook.level(), _ => for (feature, weights) in features {
             let root = roots.map_or(1.0, |roots| roots[feature]);
-            dispatch!(codebook.level(), _ => for (square, weight) in squares.iter_mut().zip(weights) {
+            for (square, weight) in squares.iter_mut().zip(weights) {
                 let weight = weight.as_f64() * root;
                 *square += weight * weight;
-            });
-        }
+            }
+        });
         squares
     });
     let mut squares = vec![0.0; stride];

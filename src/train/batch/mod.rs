@@ -123,7 +123,7 @@ impl<T: Scalar> BatchTrainer<T> {
     pub fn apply(&mut self, sums: &UnitSums) -> Result<()> {
         compiled! {
             fn apply(trainer: &mut BatchTrainer<T>, sums: &UnitSums) -> Result<()> {
-                trainer.replace_weights(sums).map(drop)
+                trainer.replace_weights(sums, None).map(drop)
             }
         }
         apply(self, sums)
@@ -151,8 +151,12 @@ impl<T: Scalar> BatchTrainer<T> {
         self.map.agree(data)
     }
 
-    /// Finishes an epoch, and returns the weights before it.
-    fn replace_weights(&mut self, sums: &UnitSums) -> Result<Codebook<T>> {
+    /// Finishes an epoch, in the memory of a `spare` codebook, and returns the weights before it.
+    fn replace_weights(
+        &mut self,
+        sums: &UnitSums,
+        spare: Option<Codebook<T>>,
+    ) -> Result<Codebook<T>> {
         let (units, features) = sums.sums().dim();
         check::count("units", self.map.units(), units)?;
         check::count("features", self.map.features(), features)?;
@@ -162,7 +166,7 @@ impl<T: Scalar> BatchTrainer<T> {
         let width = check::non_negative("the width", self.width.value(self.progress()))?;
         // The smoothing can use its memory.
         self.map.drop_index();
-        let codebook = smoothing::next_codebook(&self.map, &*self.kernel, width, sums)?;
+        let codebook = smoothing::next_codebook(&self.map, &*self.kernel, width, sums, spare)?;
         if !codebook.is_finite() {
             return Err(Error::Diverged { step: self.done });
         }
@@ -237,6 +241,8 @@ struct BatchRun<'a, T: Scalar> {
     sums: UnitSums,
     /// Kept from the first epoch that replaces it, which saves a copy.
     first_codebook: Option<Codebook<T>>,
+    /// A later one, whose memory the next epoch uses.
+    spare: Option<Codebook<T>>,
     first_done: u64,
     was_converged: bool,
 }
@@ -250,7 +256,7 @@ impl<'a, T: Scalar> BatchRun<'a, T> {
         if was_converged {
             // The rows or the tolerance may be new. An epoch that is then undone tells.
             sums.gather(&trainer.map, data)?;
-            let undone = trainer.replace_weights(&sums).map(|codebook| {
+            let undone = trainer.replace_weights(&sums, None).map(|codebook| {
                 *trainer.map.codebook_mut() = codebook;
                 trainer.done -= 1;
             });
@@ -258,6 +264,7 @@ impl<'a, T: Scalar> BatchRun<'a, T> {
         }
         Ok(Self {
             first_codebook: None,
+            spare: None,
             first_done: trainer.done,
             was_converged,
             trainer,
@@ -285,8 +292,13 @@ impl<T: Scalar> Run<T> for BatchRun<'_, T> {
     }
 
     fn advance(&mut self, _: u64) -> Result<()> {
-        let replaced = self.trainer.replace_weights(&self.sums)?;
-        self.first_codebook.get_or_insert(replaced);
+        let replaced = self
+            .trainer
+            .replace_weights(&self.sums, self.spare.take())?;
+        match self.first_codebook {
+            None => self.first_codebook = Some(replaced),
+            Some(_) => self.spare = Some(replaced),
+        }
         Ok(())
     }
 

@@ -1,5 +1,8 @@
 //! From per-unit sums to new weights: each unit becomes the kernel-weighted mean of all rows.
 
+use std::ops::Range;
+
+use fearless_simd::{f64x8, prelude::*};
 use ndarray::{Array1, ArrayView2, ArrayViewMut2, Axis};
 
 use super::aligned;
@@ -9,6 +12,7 @@ use crate::distance::formula;
 use crate::kernel::Kernel;
 use crate::neighbourhood::convolution::{Convolution, GROUP};
 use crate::neighbourhood::smoother::{LEAST_DIVISOR, Smoother};
+use crate::simd::{Aligned, Level, dispatch, prefetch};
 use crate::{Map, Result, Scalar, check, parallel};
 
 /// Each column's largest sum and count are brought near 2 to this power, so that their products
@@ -21,8 +25,9 @@ pub(super) fn next_codebook<T: Scalar>(
     kernel: &dyn Kernel,
     width: f64,
     sums: &UnitSums,
+    spare: Option<Codebook<T>>,
 ) -> Result<Codebook<T>> {
-    let mut codebook = map.codebook().try_clone()?;
+    let mut codebook = map.codebook().clone_over(spare)?;
     let smoother = Smoother::new(&*map.lattice, kernel, width, codebook.level())?;
     if let Some(band) = map.distance.form().profile().band {
         let mut weights = check::matrix("the codebook", map.units(), map.features(), 0.0)?;
@@ -37,7 +42,7 @@ pub(super) fn next_codebook<T: Scalar>(
         codebook.edit(None, |by_feature| copy_across(weights.t(), by_feature));
         return Ok(codebook);
     }
-    let sums = Scaled::new(sums);
+    let sums = Scaled::new(sums, codebook.level());
     codebook.edit(None, |by_feature| match &smoother.convolution {
         Some(convolution) => by_axis(convolution, &sums, by_feature),
         None => by_unit(&smoother, &sums, by_feature.reversed_axes()),
@@ -71,31 +76,21 @@ fn to_unit_length<T: Scalar>(codebook: &mut Codebook<T>, before: &Codebook<T>) -
 }
 
 /// The largest magnitude in each column of a table in row order.
-fn largest(table: ArrayView2<'_, f64>) -> Vec<f64> {
-    const VALUES_PER_JOB: usize = 1 << 17;
-    let raise = |largest: &mut [f64], values: &[f64]| {
-        for (largest, value) in largest.iter_mut().zip(values) {
-            *largest = if value.abs() > *largest {
-                value.abs()
-            } else {
-                *largest
-            };
-        }
-    };
+fn largest(table: ArrayView2<'_, f64>, level: Level) -> Vec<f64> {
+    const LEAST_ROWS: usize = 32;
     let columns = table.ncols();
-    let jobs = table
-        .to_slice()
-        .expect("made in row order")
-        .chunks(VALUES_PER_JOB.next_multiple_of(columns));
-    let parts = parallel::map(jobs, |rows| {
+    let of_rows = |rows: &[f64]| {
         let mut largest = vec![0.0; columns];
-        rows.chunks_exact(columns)
-            .for_each(|row| raise(&mut largest, row));
+        dispatch!(level, _ => for row in rows.chunks_exact(columns) {
+            for (largest, value) in largest.iter_mut().zip(row) {
+                *largest = if value.abs() > *largest { value.abs() } else { *largest };
+            }
+        });
         largest
-    });
-    let mut largest = vec![0.0; columns];
-    parts.iter().for_each(|part| raise(&mut largest, part));
-    largest
+    };
+    let values = table.to_slice().expect("made in row order");
+    let jobs = values.chunks(columns * parallel::SWEEP.div_ceil(columns).max(LEAST_ROWS));
+    of_rows(&parallel::map(jobs, of_rows).concat())
 }
 
 /// A factor that changes no digit. It is kept in two halves, since it may be beyond `f64`.
@@ -136,12 +131,12 @@ struct Scaled<'a> {
 }
 
 impl<'a> Scaled<'a> {
-    fn new(sums: &'a UnitSums) -> Self {
+    fn new(sums: &'a UnitSums, level: Level) -> Self {
         let counts = sums.counts();
-        let largest_counts = largest(counts);
+        let largest_counts = largest(counts, level);
         let mut least_count = f64::MIN_POSITIVE;
         let mut scales = Vec::new();
-        for (&sum, &count) in largest(sums.sums())
+        for (&sum, &count) in largest(sums.sums(), level)
             .iter()
             .zip(largest_counts.iter().cycle())
         {
@@ -193,29 +188,73 @@ impl<'a> Scaled<'a> {
         self.scales[feature].sum.times(self.sums[[unit, feature]])
     }
 
-    /// [`sum`](Self::sum) for the features from `first` on.
-    #[inline]
-    fn sums_from(&self, unit: usize, first: usize, slots: &mut [f64]) {
-        if self.counts.ncols() > 1 {
-            for (feature, slot) in (first..).zip(slots) {
-                *slot = self.sum(unit, feature);
-            }
-        } else if self.counts[[unit, 0]] >= self.least_count {
-            let sums = &self.sums.row(unit).to_slice().expect("made in row order")[first..];
-            for ((slot, &sum), scales) in slots.iter_mut().zip(sums).zip(&self.scales[first..]) {
-                *slot = scales.sum.times(sum);
-            }
-        }
-    }
-
     /// Sets `weight` to the quotient of a smoothed sum and count, if it can be trusted.
     #[inline]
     fn divide<T: Scalar>(&self, feature: usize, sum: f64, count: f64, weight: &mut T) {
-        // A NaN goes through, to be reported.
-        if count >= LEAST_DIVISOR || count.is_nan() {
+        if is_trusted(count) {
             *weight = T::nearest(self.scales[feature].mean.times(sum / count));
         }
     }
+
+    /// Units × [`GROUP`]. The last of the `features` fills the lanes that are left.
+    fn smoothed_counts(
+        &self,
+        convolution: &Convolution,
+        features: Range<usize>,
+    ) -> Result<Aligned<f64>> {
+        convolution.of(GROUP, |unit, slots| {
+            for (feature, slot) in (features.start..).zip(slots) {
+                *slot = self.count(unit, feature.min(features.end - 1));
+            }
+        })
+    }
+
+    /// Units × [`GROUP`], and whether all the smoothed `counts` can be trusted.
+    fn smoothed_means(
+        &self,
+        convolution: &Convolution,
+        features: Range<usize>,
+        counts: &[f64],
+    ) -> Result<(Aligned<f64>, bool)> {
+        let halves = |factor: fn(&Scales) -> PowerOfTwo| {
+            let mut halves = [[1.0; GROUP]; 2];
+            for (lane, scales) in self.scales[features.clone()].iter().enumerate() {
+                [halves[0][lane], halves[1][lane]] = factor(scales).0;
+            }
+            halves
+        };
+        let sums = self.sums.to_slice().expect("made in row order");
+        let factors = halves(|scales| scales.sum);
+        let mut means = convolution.of(features.len(), |unit, slots| {
+            if self.counts.ncols() > 1 || slots.len() < GROUP {
+                for (feature, slot) in features.clone().zip(slots) {
+                    *slot = self.sum(unit, feature);
+                }
+            } else if self.counts[[unit, 0]] >= self.least_count {
+                let sums = &sums[unit * self.scales.len() + features.start..];
+                dispatch!(convolution.level, simd => {
+                    prefetch(simd, sums.get(2 * GROUP - 1..2 * GROUP).unwrap_or_default());
+                    let (first, second) = (f64x8::from_slice(simd, &factors[0]), f64x8::from_slice(simd, &factors[1]));
+                    (f64x8::from_slice(simd, &sums[..GROUP]) * first * second).store_slice(slots);
+                });
+            }
+        })?;
+        let factors = halves(|scales| scales.mean);
+        let are_trusted = dispatch!(convolution.level, simd => {
+            let (first, second) = (f64x8::from_slice(simd, &factors[0]), f64x8::from_slice(simd, &factors[1]));
+            for (means, counts) in means.chunks_exact_mut(GROUP).zip(counts.chunks_exact(GROUP)) {
+                (f64x8::from_slice(simd, means) / f64x8::from_slice(simd, counts) * first * second).store_slice(means);
+            }
+            counts.iter().fold(true, |all, &count| all & is_trusted(count))
+        });
+        Ok((means, are_trusted))
+    }
+}
+
+/// Whether a smoothed count may divide. A NaN goes through, to be reported.
+#[inline(always)]
+fn is_trusted(count: f64) -> bool {
+    (count >= LEAST_DIVISOR) | count.is_nan()
 }
 
 /// Any kernel on any lattice, at units × support × features.
@@ -275,31 +314,33 @@ fn by_axis<T: Scalar>(
     sums: &Scaled<'_>,
     mut by_feature: ArrayViewMut2<'_, T>,
 ) -> Result<()> {
-    let counts = |first: usize, len: usize| {
-        convolution.of(len, |unit, slots| {
-            for (feature, slot) in (first..).zip(slots) {
-                *slot = sums.count(unit, feature);
-            }
-        })
-    };
     let shared_counts = (sums.counts.ncols() == 1)
-        .then(|| counts(0, 1))
+        .then(|| sums.smoothed_counts(convolution, 0..1))
         .transpose()?;
-    let jobs = by_feature.axis_chunks_iter_mut(Axis(0), GROUP).enumerate();
-    let outcomes = parallel::map(jobs, |(group, mut by_feature)| {
-        let first = group * GROUP;
-        let len = by_feature.nrows();
-        let totals = convolution.of(len, |unit, slots| sums.sums_from(unit, first, slots))?;
-        let counts = match &shared_counts {
-            Some(shared) => shared,
-            None => &counts(first, len)?,
-        };
-        for (lane, mut weights) in by_feature.outer_iter_mut().enumerate() {
-            let weights = weights.as_slice_mut().expect("a feature is contiguous");
-            let counted = sums.counted(lane);
-            let smoothed = totals.chunks_exact(GROUP).zip(counts.chunks_exact(GROUP));
-            for (weight, (totals, counts)) in weights.iter_mut().zip(smoothed) {
-                sums.divide(first + lane, totals[lane], counts[counted], weight);
+    // A job takes adjacent groups, so that it can fetch the next while it smooths one.
+    let share = GROUP * (by_feature.nrows() / (GROUP * 8 * parallel::threads())).max(1);
+    let jobs = by_feature.axis_chunks_iter_mut(Axis(0), share).enumerate();
+    let outcomes = parallel::map(jobs, |(job, mut by_feature)| {
+        for (group, mut by_feature) in by_feature.axis_chunks_iter_mut(Axis(0), GROUP).enumerate() {
+            let first = job * share + group * GROUP;
+            let features = first..first + by_feature.nrows();
+            let counts = match &shared_counts {
+                Some(shared) => shared,
+                None => &sums.smoothed_counts(convolution, features.clone())?,
+            };
+            let (means, are_trusted) = sums.smoothed_means(convolution, features, counts)?;
+            for (lane, mut weights) in by_feature.outer_iter_mut().enumerate() {
+                let weights = weights.as_slice_mut().expect("a feature is contiguous");
+                let pairs = weights.iter_mut().zip(means.as_chunks::<GROUP>().0);
+                if are_trusted {
+                    pairs.for_each(|(weight, means)| *weight = T::nearest(means[lane]));
+                    continue;
+                }
+                for ((weight, means), counts) in pairs.zip(counts.as_chunks::<GROUP>().0) {
+                    if is_trusted(counts[lane]) {
+                        *weight = T::nearest(means[lane]);
+                    }
+                }
             }
         }
         Ok(())

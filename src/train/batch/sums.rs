@@ -82,7 +82,7 @@ impl UnitSums {
         Ok(Self {
             units,
             features,
-            totals: check::filled("the codebook", 1 + units + units * features, 0.0)?,
+            totals: check::zeros("the codebook", 1 + units + units * features)?,
             present: Vec::new(),
             divisor: 1.0,
         })
@@ -166,7 +166,9 @@ impl UnitSums {
     }
 
     fn pass<T: Scalar>(&mut self, map: &Map<T>, data: &dyn Chunks<T>) -> Result<()> {
-        self.totals.fill(0.0);
+        parallel::map(self.totals.chunks_mut(parallel::SWEEP), |totals| {
+            totals.fill(0.0)
+        });
         self.present.clear();
         let local = map.search(data, Want::Winner, &mut |slab, rankings| match slab {
             Slab::Dense(chunk) => self.add_rows(map, chunk, rankings),

@@ -12,9 +12,10 @@ use super::stepper::{Learner, Planner};
 use crate::chunks::sparse::check_entries;
 use crate::distance::Distance;
 use crate::rule::MapView;
-use crate::search::sparse::score::{Entries, Score, TRUSTED, weigh};
+use crate::search::sparse::score::{Entries, Score, TRUSTED, list_close, weigh};
 use crate::search::sparse::{SparseRuler, squared_lengths};
 use crate::search::{Ranking, Want};
+use crate::simd::dispatch;
 use crate::stimulus::Source;
 use crate::{Error, Map, Result, Scalar, check};
 
@@ -24,7 +25,6 @@ const TOLERANCE: f64 = 1e-9;
 /// Its lists have an entry for each unit and for the padding.
 pub(super) struct SparseSteps {
     weights: ScaledWeights,
-    units: usize,
     score: Score,
     squares: Vec<f64>,
     /// Bounds on the errors of `squares`.
@@ -37,6 +37,9 @@ pub(super) struct SparseSteps {
     products: Vec<f64>,
     scores: Vec<f64>,
     margins: Vec<f64>,
+    /// The least and the most that each score can be.
+    lows: Vec<f64>,
+    highs: Vec<f64>,
     gains: Vec<f64>,
     close: Vec<usize>,
     ruler: SparseRuler,
@@ -52,7 +55,6 @@ impl SparseSteps {
         check_size(largest)?;
         Ok(Self {
             weights: ScaledWeights::new(map.codebook())?,
-            units: map.units(),
             score: Score::of(form.profile()),
             errors: squares
                 .iter()
@@ -66,6 +68,8 @@ impl SparseSteps {
             products: vec![0.0; stride],
             scores: vec![0.0; map.units()],
             margins: vec![0.0; map.units()],
+            lows: vec![0.0; map.units()],
+            highs: vec![0.0; map.units()],
             gains: vec![0.0; stride],
             close: Vec::with_capacity(stride),
             ruler: SparseRuler::default(),
@@ -140,24 +144,29 @@ impl SparseSteps {
         self.weights.multiply(&self.weighted, &mut self.products);
         let length = self.squared.sqrt();
         let share = sum_error(self.entries.len());
+        let (kind, squared) = (self.score, self.squared);
         let units = self.squares.iter().zip(&self.errors).zip(&self.products);
-        for ((score, margin), ((&square, error), product)) in
-            self.scores.iter_mut().zip(&mut self.margins).zip(units)
-        {
-            let line = self.score.line(square);
-            *score = line.offset - line.slope * product;
-            *margin = share * (line.offset + length * line.reach)
-                + match self.score {
-                    Score::Square => error + share * self.squared,
-                    Score::Product => 0.0,
-                    Score::Angle => length * error * line.slope * line.slope,
-                };
-        }
+        dispatch!(self.weights.level, _ => {
+            for ((score, margin), ((&square, error), product)) in self.scores.iter_mut().zip(&mut self.margins).zip(units) {
+                let line = kind.line(square);
+                *score = line.offset - line.slope * product;
+                *margin = share * (line.offset + length * line.reach)
+                    + match kind {
+                        Score::Square => error + share * squared,
+                        Score::Product => 0.0,
+                        Score::Angle => length * error * line.slope * line.slope,
+                    };
+            }
+            let bounds = self.lows.iter_mut().zip(&mut self.highs);
+            for ((low, high), (score, margin)) in bounds.zip(self.scores.iter().zip(&self.margins)) {
+                (*low, *high) = (score - margin, score + margin);
+            }
+            list_close(&self.lows, &self.highs, 1, &mut self.close);
+        });
         Ok(())
     }
 
     fn winner<T: Scalar>(&mut self, map: &Map<T>) -> Result<usize> {
-        self.list_close();
         if let [only] = self.close[..] {
             return Ok(only);
         }
@@ -187,18 +196,6 @@ impl SparseSteps {
             ranking.offer(unit as u32, distance);
         }
         Ok(ranking.checked(Want::Winner)?.units[0] as usize)
-    }
-
-    fn list_close(&mut self) {
-        let units = self.scores.iter().zip(&self.margins);
-        let limit = (units.clone()).fold(f64::INFINITY, |least, (score, margin)| {
-            least.min(score + margin)
-        });
-        let close = units
-            .enumerate()
-            .filter(|(_, (score, margin))| *score - *margin <= limit);
-        self.close.clear();
-        self.close.extend(close.map(|(unit, _)| unit));
     }
 
     fn ask<T: Scalar>(
@@ -246,34 +243,35 @@ impl SparseSteps {
         step: u64,
     ) -> Result<()> {
         let share = sum_error(self.entries.len());
-        self.close.clear();
-        for unit in runs.iter().flat_map(Range::clone) {
-            let gain = self.gains[unit];
-            if gain == 0.0 {
-                continue;
+        let squared = self.squared;
+        let mut is_sound = true;
+        dispatch!(self.weights.level, _ => for run in runs {
+            let (gains, products) = (&self.gains[run.clone()], &self.products[run.clone()]);
+            let (squares, errors) = (&mut self.squares[run.clone()], &mut self.errors[run.clone()]);
+            let (scales, has_moved) = (&mut self.weights.scales[run.clone()], &mut self.has_moved[run.clone()]);
+            for unit in 0..gains.len() {
+                let gain = gains[unit];
+                let keep = 1.0 - gain;
+                let kept = keep * keep * squares[unit];
+                let added = gain * gain * squared;
+                let mixed = 2.0 * keep * gain * products[unit];
+                let rounding = 4.0 * f64::EPSILON * kept + share * (added + 2.0 * kept.sqrt() * added.sqrt());
+                errors[unit] = keep * keep * errors[unit] + if gain == 0.0 { 0.0 } else { rounding };
+                squares[unit] = kept + mixed + added;
+                scales[unit] *= keep;
+                has_moved[unit] |= gain != 0.0;
+                // A NaN fails this too.
+                is_sound &= kept + added < TRUSTED.end;
             }
-            let keep = 1.0 - gain;
-            let kept = keep * keep * self.squares[unit];
-            let added = gain * gain * self.squared;
-            let mixed = 2.0 * keep * gain * self.products[unit];
-            self.errors[unit] = keep * keep * self.errors[unit]
-                + 4.0 * f64::EPSILON * kept
-                + share * (added + 2.0 * kept.sqrt() * added.sqrt());
-            self.squares[unit] = kept + mixed + added;
-            self.weights.scales[unit] *= keep;
-            self.has_moved[unit] = true;
-            self.close.push(unit);
-            // A NaN fails this too.
-            if !(0.0..TRUSTED.end).contains(&(kept + added)) {
-                return Err(Error::Diverged { step });
-            }
+        });
+        if !is_sound {
+            return Err(Error::Diverged { step });
         }
         self.weights.add(&self.entries, runs, &mut self.gains);
 
         let roots = distance.form().profile().roots();
         let features = self.weights.features();
-        for &unit in &self.close {
-            debug_assert!(unit < self.units);
+        for unit in runs.iter().flat_map(Range::clone) {
             let square = &mut self.squares[unit];
             if self.errors[unit] > (TOLERANCE + sum_error(features)) * *square {
                 let weighted = |feature| {
@@ -287,7 +285,7 @@ impl SparseSteps {
                 *square = 0.0;
                 self.errors[unit] = 0.0;
             }
-            if normalises {
+            if normalises && self.gains[unit] != 0.0 {
                 if *square == 0.0 {
                     return Err(Error::ZeroVector {
                         what: "updated weights",

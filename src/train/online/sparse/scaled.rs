@@ -6,10 +6,13 @@
 
 use std::ops::Range;
 
+use ndarray::Axis;
+
 use crate::codebook::Codebook;
-use crate::search::sparse::score::{Entries, multiply};
+use crate::parallel::SWEEP;
+use crate::search::sparse::{Block, score::Entries};
 use crate::simd::{Aligned, Level, dispatch};
-use crate::{Result, Scalar, check};
+use crate::{Result, Scalar, check, parallel};
 
 /// A scale within these powers of two may stay as it is.
 const SCALES: Range<f64> = f64::from_bits((1023 - 200) << 52)..f64::from_bits((1023 + 200) << 52);
@@ -28,15 +31,23 @@ pub(super) struct ScaledWeights {
     /// For each era, the power of two that had been set aside from each unit when it began.
     eras: Vec<i64>,
     era_of: Vec<u32>,
-    level: Level,
+    stimulus: Block<f64>,
+    pub level: Level,
 }
 
 impl ScaledWeights {
     pub fn new<T: Scalar>(codebook: &Codebook<T>) -> Result<Self> {
-        let mut values = Aligned::new("the codebook", codebook.values().len(), 0.0)?;
-        for (value, weight) in values.iter_mut().zip(codebook.values()) {
-            *value = weight.as_f64();
-        }
+        let mut values = Aligned::untouched("the codebook", codebook.values().len())?;
+        parallel::map(
+            values
+                .chunks_mut(SWEEP)
+                .zip(codebook.values().chunks(SWEEP)),
+            |(values, weights)| {
+                for (value, weight) in values.iter_mut().zip(weights) {
+                    *value = weight.as_f64();
+                }
+            },
+        );
         let stride = codebook.stride();
         Ok(Self {
             values,
@@ -44,6 +55,7 @@ impl ScaledWeights {
             scales: vec![1.0; stride],
             eras: vec![0; stride],
             era_of: check::filled("the codebook", codebook.features(), 0)?,
+            stimulus: Block::default(),
             level: codebook.level(),
         })
     }
@@ -63,16 +75,15 @@ impl ScaledWeights {
     }
 
     fn bring_up(&mut self, feature: usize) {
-        let present = self.present();
-        let era = std::mem::replace(&mut self.era_of[feature], present as u32) as usize;
+        let present = self.present() as u32;
+        let era = std::mem::replace(&mut self.era_of[feature], present);
         if era != present {
-            let values = &mut self.values[feature * self.stride..][..self.stride];
-            let exponents = self.eras[present * self.stride..]
-                .iter()
-                .zip(&self.eras[era * self.stride..]);
-            dispatch!(self.level, _ => for (value, (now, then)) in values.iter_mut().zip(exponents) {
-                *value *= power_of_two(now - then);
-            });
+            catch_up(
+                self.level,
+                &self.eras,
+                era,
+                &mut self.values[feature * self.stride..][..self.stride],
+            );
         }
     }
 
@@ -81,32 +92,39 @@ impl ScaledWeights {
         entries
             .iter()
             .for_each(|&(feature, _)| self.bring_up(feature));
-        dispatch!(self.level, _ => multiply(&self.values, entries, products));
+        self.stimulus.clear();
+        self.stimulus.push(entries);
+        (self.stimulus).multiply(self.level, &self.values, self.stride, products);
         products
             .iter_mut()
             .zip(&self.scales)
             .for_each(|(product, scale)| *product *= scale);
     }
 
-    /// Adds `gains` times the stimulus to the units in `runs`, whose scales have just changed. It
-    /// uses up the gains.
+    /// Adds `gains` times the stimulus that was last multiplied to the units in `runs`, whose scales
+    /// have just changed. It uses up the gains.
     pub fn add(&mut self, entries: &Entries, runs: &[Range<usize>], gains: &mut [f64]) {
-        let mut scales = runs.iter().flat_map(|run| &self.scales[run.clone()]);
-        if scales.any(|scale| !SCALES.contains(&scale.abs())) {
+        let is_in_range = |scale: &f64| (scale.abs() >= SCALES.start) & (scale.abs() < SCALES.end);
+        if !dispatch!(self.level, _ => self.scales.iter().fold(true, |all, scale| all & is_in_range(scale)))
+        {
             self.begin_era();
+            (entries.iter()).for_each(|&(feature, _)| self.bring_up(feature));
         }
-        for unit in runs.iter().flat_map(Range::clone) {
-            gains[unit] /= self.scales[unit];
-        }
-        for &(feature, x) in entries {
-            self.bring_up(feature);
-            let values = &mut self.values[feature * self.stride..][..self.stride];
-            dispatch!(self.level, _ => for run in runs {
-                for (value, gain) in values[run.clone()].iter_mut().zip(&gains[run.clone()]) {
-                    *value += gain * x;
+        dispatch!(self.level, _ => {
+            for run in runs {
+                for (gain, scale) in gains[run.clone()].iter_mut().zip(&self.scales[run.clone()]) {
+                    *gain /= scale;
                 }
-            });
-        }
+            }
+            for &(feature, x) in entries {
+                let values = &mut self.values[feature * self.stride..][..self.stride];
+                for run in runs {
+                    for (value, gain) in values[run.clone()].iter_mut().zip(&gains[run.clone()]) {
+                        *value += gain * x;
+                    }
+                }
+            }
+        });
     }
 
     fn begin_era(&mut self) {
@@ -134,7 +152,17 @@ impl ScaledWeights {
     }
 
     fn bring_all_up(&mut self) {
-        (0..self.features()).for_each(|feature| self.bring_up(feature));
+        let present = self.present() as u32;
+        let features = SWEEP.div_ceil(self.stride);
+        let jobs =
+            (self.values.chunks_mut(features * self.stride)).zip(self.era_of.chunks(features));
+        parallel::map(jobs, |(values, eras)| {
+            for (values, &era) in values.chunks_exact_mut(self.stride).zip(eras) {
+                if era != present {
+                    catch_up(self.level, &self.eras, era, values);
+                }
+            }
+        });
         self.eras.truncate(self.stride);
         self.eras.fill(0);
         self.era_of.fill(0);
@@ -142,20 +170,35 @@ impl ScaledWeights {
 
     pub fn write_to<T: Scalar>(&mut self, codebook: &mut Codebook<T>) {
         self.bring_all_up();
+        let features = SWEEP.div_ceil(self.stride);
         codebook.edit(None, |mut by_feature| {
-            for (mut weights, values) in by_feature
-                .outer_iter_mut()
-                .zip(self.values.chunks_exact(self.stride))
-            {
-                let weights = weights.as_slice_mut().expect("a feature is contiguous");
-                for (weight, (value, scale)) in
-                    weights.iter_mut().zip(values.iter().zip(&self.scales))
+            let jobs = (by_feature.axis_chunks_iter_mut(Axis(0), features))
+                .zip(self.values.chunks(features * self.stride));
+            parallel::map(jobs, |(mut by_feature, values)| {
+                for (mut weights, values) in by_feature
+                    .outer_iter_mut()
+                    .zip(values.chunks_exact(self.stride))
                 {
-                    *weight = T::nearest(value * scale);
+                    let weights = weights.as_slice_mut().expect("a feature is contiguous");
+                    for (weight, (value, scale)) in
+                        weights.iter_mut().zip(values.iter().zip(&self.scales))
+                    {
+                        *weight = T::nearest(value * scale);
+                    }
                 }
-            }
+            });
         });
     }
+}
+
+/// Brings one feature's `values` from an `era` into the last one.
+fn catch_up(level: Level, eras: &[i64], era: u32, values: &mut [f64]) {
+    let exponents = eras[eras.len() - values.len()..]
+        .iter()
+        .zip(&eras[era as usize * values.len()..]);
+    dispatch!(level, _ => for (value, (now, then)) in values.iter_mut().zip(exponents) {
+        *value *= power_of_two(now - then);
+    });
 }
 
 #[inline(always)]
