@@ -170,19 +170,20 @@ impl<T: Scalar> Codebook<T> {
         let padded = ArrayViewMut2::from_shape((self.features, self.stride), &mut self.values)
             .expect("sized in `new`");
         let outcome = change(padded.slice_axis_move(Axis(1), (..self.units).into()));
-        self.bound = bound.unwrap_or_else(|| self.measure().0);
+        self.bound = bound.unwrap_or_else(|| self.measure());
         debug_assert!(magnitude(&self.values) <= self.bound);
         outcome
     }
 
+    /// Holds after [`edit`](Self::edit), which leaves no finite bound otherwise.
     pub fn is_finite(&self) -> bool {
-        self.measure().1
+        self.bound.is_finite()
     }
 
-    /// The largest magnitude among the numbers, and whether all weights are finite.
-    fn measure(&self) -> (f64, bool) {
+    /// The largest magnitude, or infinity if a weight is not a number.
+    fn measure(&self) -> f64 {
         compiled! {
-            fn measure(values: &[T], level: Level) -> (f64, bool) {
+            fn measure(values: &[T], level: Level) -> f64 {
                 let part = |values: &[T]| dispatch!(level, simd => {
                     let (mut largest, mut witness) = (splat(simd, 0.0 as T), splat(simd, 0.0 as T));
                     for values in values.chunks_exact(pair_len::<T, _>(simd) / 2) {
@@ -190,20 +191,19 @@ impl<T: Scalar> Codebook<T> {
                         largest = sizes.simd_gt(largest).select(sizes, largest);
                         witness += sizes * 0.0;
                     }
-                    (magnitude::<T>(largest.as_slice()), !witness.is_nan().any_true())
+                    if witness.is_nan().any_true() { f64::INFINITY } else { magnitude::<T>(largest.as_slice()) }
                 });
                 if values.len() <= SWEEP {
                     return part(values);
                 }
-                let parts = parallel::map(values.chunks(SWEEP), part).into_iter();
-                parts.fold((0.0, true), |all, part| (part.0.max(all.0), all.1 && part.1))
+                parallel::map(values.chunks(SWEEP), part).into_iter().fold(0.0, f64::max)
             }
         }
         measure(&self.values, self.level)
     }
 
     fn tighten_bound(&mut self) {
-        self.bound = self.measure().0;
+        self.bound = self.measure();
     }
 
     pub fn get(&self, unit: usize, feature: usize) -> Option<T> {

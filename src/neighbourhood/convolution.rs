@@ -28,23 +28,23 @@ pub(crate) struct Convolution {
     raster: Raster,
     stencil: Stencil,
     pub level: Level,
-    recipes: Vec<Vec<Action>>,
+    recipes: Vec<Recipe>,
 }
 
-/// One step in spreading a line.
-#[derive(Clone, Copy)]
-enum Action {
-    Restart,
-    /// Adds a multiple of the line, moved along itself, to the blur.
-    Widen {
-        offset: isize,
-        weight: f64,
-    },
-    /// Adds a multiple of the blur to the line that begins at a unit.
-    Share {
-        first: usize,
-        factor: f64,
-    },
+/// How to spread one line.
+#[derive(Default)]
+struct Recipe {
+    /// Multiples of the line, each moved along itself by an offset, that add up to the blur.
+    widenings: Vec<(isize, f64)>,
+    /// The near lines of each stagger, which begins a blur of its own.
+    shares: Vec<Vec<Share>>,
+}
+
+/// Widens the blur, and adds a multiple of it to the line that begins at the unit `first`.
+struct Share {
+    widenings: Range<usize>,
+    first: usize,
+    factor: f64,
 }
 
 impl Convolution {
@@ -61,7 +61,7 @@ impl Convolution {
         new
     }
 
-    fn recipe(&self, line: usize) -> Vec<Action> {
+    fn recipe(&self, line: usize) -> Recipe {
         let Self {
             raster, stencil, ..
         } = self;
@@ -70,9 +70,9 @@ impl Convolution {
         numeric::sort_by(&mut near, |a, b| {
             a.stagger.cmp(&b.stagger).then(a.reach.total_cmp(&b.reach))
         });
-        let mut recipe = Vec::new();
+        let mut recipe = Recipe::default();
         for same_stagger in near.chunk_by(|a, b| a.stagger == b.stagger) {
-            recipe.push(Action::Restart);
+            let mut shares = Vec::new();
             let mut covered = 0..0;
             for target in same_stagger {
                 let offsets = Stencil::offsets(raster, target);
@@ -83,16 +83,19 @@ impl Convolution {
                 if covered.is_empty() {
                     covered = wanted.start..wanted.start;
                 }
+                let before = recipe.widenings.len();
                 for offset in (wanted.start..covered.start).chain(covered.end..wanted.end) {
                     let weight = stencil.along(target.stagger, offset)[0];
-                    recipe.push(Action::Widen { offset, weight });
+                    recipe.widenings.push((offset, weight));
                 }
                 covered = wanted;
-                recipe.push(Action::Share {
+                shares.push(Share {
+                    widenings: before..recipe.widenings.len(),
                     first: target.line * raster.cols.len,
                     factor: stencil.factor(target),
                 });
             }
+            recipe.shares.push(shares);
         }
         recipe
     }
@@ -165,18 +168,16 @@ struct Line<'a> {
 #[inline(always)]
 fn follow<S: Simd, const N: usize>(
     simd: S,
-    recipe: &[Action],
+    recipe: &Recipe,
     line: &Line<'_>,
     mut col: usize,
     out: &mut [Values],
 ) -> usize {
-    let zeros = [f64x8::splat(simd, 0.0); N];
     while col + N <= line.cols {
-        let mut blur = zeros;
-        for &action in recipe {
-            match action {
-                Action::Restart => blur = zeros,
-                Action::Widen { offset, weight } => {
+        for shares in &recipe.shares {
+            let mut blur = [f64x8::splat(simd, 0.0); N];
+            for share in shares {
+                for &(offset, weight) in &recipe.widenings[share.widenings.clone()] {
                     let from = (line.cols + col).wrapping_add_signed(-offset);
                     if from + N > line.filled.start && from < line.filled.end {
                         let values = &line.padded[from..][..N];
@@ -185,12 +186,10 @@ fn follow<S: Simd, const N: usize>(
                         }
                     }
                 }
-                Action::Share { first, factor } => {
-                    let totals = &mut out[first + col..][..N];
-                    for n in 0..N {
-                        (f64x8::from_slice(simd, &totals[n]) + blur[n] * factor)
-                            .store_slice(&mut totals[n]);
-                    }
+                let totals = &mut out[share.first + col..][..N];
+                for n in 0..N {
+                    (f64x8::from_slice(simd, &totals[n]) + blur[n] * share.factor)
+                        .store_slice(&mut totals[n]);
                 }
             }
         }

@@ -12,7 +12,7 @@ use crate::distance::{Centre, formula};
 use crate::scalar::compiled;
 use crate::search::{Ranking, Want};
 use crate::simd::{dispatch, prefetch};
-use crate::{Error, Map, Result, Scalar, check, parallel};
+use crate::{Error, Map, Result, Scalar, check, numeric, parallel};
 
 /// Values below which another thread costs more than it saves.
 const VALUES_PER_JOB: usize = 1 << 16;
@@ -207,13 +207,18 @@ impl UnitSums {
             .chunks_mut(share)
             .zip(sums.chunks_mut(share * features));
         parallel::map(jobs.enumerate(), |(job, (hits, sums))| {
-            for (row, ranking) in rankings.iter().enumerate() {
-                let unit = (ranking.units[0] as usize).wrapping_sub(job * share);
-                let Some(hits) = hits.get_mut(unit) else {
-                    continue;
-                };
+            let owners = rankings
+                .iter()
+                .map(|ranking| (ranking.units[0] as usize).wrapping_sub(job * share));
+            let mut owned: Vec<(usize, usize)> = owners
+                .zip(0..)
+                .filter(|&(unit, _)| unit < hits.len())
+                .collect();
+            // One unit's sums fit in the cache.
+            numeric::sort_by(&mut owned, Ord::cmp);
+            for (unit, row) in owned {
                 let importance = rows.importance_of(row) / divisor;
-                *hits += importance;
+                hits[unit] += importance;
                 let sums = &mut sums[unit * features..][..features];
                 if directions {
                     for ((column, _), value) in

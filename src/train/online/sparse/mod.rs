@@ -243,25 +243,16 @@ impl SparseSteps {
         step: u64,
     ) -> Result<()> {
         let share = sum_error(self.entries.len());
-        let squared = self.squared;
         let mut is_sound = true;
         dispatch!(self.weights.level, _ => for run in runs {
-            let (gains, products) = (&self.gains[run.clone()], &self.products[run.clone()]);
+            let gains = &self.gains[run.clone()];
             let (squares, errors) = (&mut self.squares[run.clone()], &mut self.errors[run.clone()]);
-            let (scales, has_moved) = (&mut self.weights.scales[run.clone()], &mut self.has_moved[run.clone()]);
-            for unit in 0..gains.len() {
-                let gain = gains[unit];
-                let keep = 1.0 - gain;
-                let kept = keep * keep * squares[unit];
-                let added = gain * gain * squared;
-                let mixed = 2.0 * keep * gain * products[unit];
-                let rounding = 4.0 * f64::EPSILON * kept + share * (added + 2.0 * kept.sqrt() * added.sqrt());
-                errors[unit] = keep * keep * errors[unit] + if gain == 0.0 { 0.0 } else { rounding };
-                squares[unit] = kept + mixed + added;
-                scales[unit] *= keep;
-                has_moved[unit] |= gain != 0.0;
-                // A NaN fails this too.
-                is_sound &= kept + added < TRUSTED.end;
+            is_sound &= follow_lengths(squares, errors, gains, &self.products[run.clone()], self.squared, share);
+            for (scale, gain) in self.weights.scales[run.clone()].iter_mut().zip(gains) {
+                *scale *= 1.0 - gain;
+            }
+            for (has_moved, &gain) in self.has_moved[run.clone()].iter_mut().zip(gains) {
+                *has_moved |= gain != 0.0;
             }
         });
         if !is_sound {
@@ -298,6 +289,37 @@ impl SparseSteps {
         }
         Ok(())
     }
+}
+
+/// Updates the units' squared lengths and their errors for a stimulus of this `squared` length, whose
+/// products may be off by a `share`. Tells whether all stay in range.
+#[inline(always)]
+fn follow_lengths(
+    squares: &mut [f64],
+    errors: &mut [f64],
+    gains: &[f64],
+    products: &[f64],
+    squared: f64,
+    share: f64,
+) -> bool {
+    let length = squared.sqrt();
+    let mut in_range = 0;
+    for ((square, error), (&gain, product)) in squares
+        .iter_mut()
+        .zip(errors)
+        .zip(gains.iter().zip(products))
+    {
+        let keep = 1.0 - gain;
+        let kept = keep * keep * *square;
+        let added = gain * gain * squared;
+        let rounding =
+            4.0 * f64::EPSILON * kept + share * (added + 2.0 * kept.sqrt() * gain.abs() * length);
+        *error = keep * keep * *error + if gain == 0.0 { 0.0 } else { rounding };
+        *square = kept + 2.0 * keep * gain * product + added;
+        // A NaN fails this too.
+        in_range += usize::from(kept + added < TRUSTED.end);
+    }
+    in_range == gains.len()
 }
 
 /// The distance to a unit, from all its weights.

@@ -11,7 +11,7 @@ use ndarray::Axis;
 use crate::codebook::Codebook;
 use crate::parallel::SWEEP;
 use crate::search::sparse::{Block, score::Entries};
-use crate::simd::{Aligned, Level, dispatch};
+use crate::simd::{Aligned, Level, dispatch, prefetch};
 use crate::{Result, Scalar, check, parallel};
 
 /// A scale within these powers of two may stay as it is.
@@ -89,9 +89,15 @@ impl ScaledWeights {
 
     /// Sets `products` to x·w for every unit.
     pub fn multiply(&mut self, entries: &Entries, products: &mut [f64]) {
-        entries
-            .iter()
-            .for_each(|&(feature, _)| self.bring_up(feature));
+        for (place, &(feature, _)) in entries.iter().enumerate() {
+            // Bringing a feature up reads all its weights, which are seldom in the cache.
+            if let Some(&(later, _)) = entries.get(place + 2)
+                && self.era_of[later] as usize != self.present()
+            {
+                dispatch!(self.level, simd => prefetch(simd, &self.values[later * self.stride..][..self.stride]));
+            }
+            self.bring_up(feature);
+        }
         self.stimulus.clear();
         self.stimulus.push(entries);
         (self.stimulus).multiply(self.level, &self.values, self.stride, products);
