@@ -138,3 +138,8 @@ pub(crate) fn matrix<V: Clone>(
     let values = filled(what, product(what, rows, cols)?, value)?;
     Array2::from_shape_vec((rows, cols), values).map_err(|_| Error::TooLarge { what })
 }
+
+#[cfg(any(feature = "io", feature = "serde"))]
+pub(crate) fn index_base(base: usize) -> Result<usize> {
+    that("the index base", base as f64, base <= 1, "0 or 1").map(|_| base)
+}

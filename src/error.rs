@@ -166,6 +166,17 @@ pub enum Error {
         /// What it was compared with.
         other: &'static str,
     },
+    /// A libsvm file was read with another first index than a model's files have.
+    #[error(
+        "the model's index base is {model}, but the table's is {table}; with_labels takes it from the training file, and Reader::libsvm_for from the model"
+    )]
+    #[non_exhaustive]
+    IndexBasesDiffer {
+        /// The model's base.
+        model: usize,
+        /// The base that the table was read with.
+        table: usize,
+    },
     /// A name matches nothing.
     #[error("there is no {what} named {name:?}")]
     #[non_exhaustive]

@@ -6,7 +6,11 @@ use crate::{Error, Result, check};
 
 /// What a column without a name is called.
 pub(crate) fn default_name(column: usize) -> String {
-    format!("column {}", column + 1)
+    numbered_name(column + 1)
+}
+
+pub(crate) fn numbered_name(number: usize) -> String {
+    format!("column {number}")
 }
 
 /// The number in a [`default_name`], which is the column's place in its file from 1.

@@ -20,7 +20,7 @@ use crate::{Error, Result, Scalar};
 /// assert!(table.values().row(0)?.eq([(1, 2.0)]));
 /// # Ok::<(), topomap::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct SparseTable<T = f64> {
     pub(crate) features: usize,
     starts: Vec<usize>,
@@ -29,8 +29,18 @@ pub struct SparseTable<T = f64> {
     importance: Option<Array1<f64>>,
     names: Option<Vec<String>>,
     pub(crate) labels: Vec<LabelColumn>,
-    /// That of its file, for a model to keep.
-    pub(crate) index_base: usize,
+    /// That of its file, if it has one, for a model to keep and to compare.
+    pub(crate) index_base: Option<usize>,
+}
+
+/// How a file counted the columns plays no part.
+impl<T: PartialEq> PartialEq for SparseTable<T> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.features, &self.starts, &self.columns)
+            == (other.features, &other.starts, &other.columns)
+            && (&self.values, &self.importance) == (&other.values, &other.importance)
+            && (&self.names, &self.labels) == (&other.names, &other.labels)
+    }
 }
 
 impl<T: Scalar> SparseTable<T> {
@@ -92,7 +102,7 @@ impl<T: Scalar> SparseTable<T> {
             importance: None,
             names: None,
             labels: Vec::new(),
-            index_base: 1,
+            index_base: None,
         }
     }
 

@@ -3,7 +3,7 @@
 use serde_json::Value;
 use topomap::Error;
 use topomap::analysis::{self, SpanningTree};
-use topomap::data::{Encoder, Table};
+use topomap::data::{Encoder, SparseTable, Table};
 use topomap::distance::{Layer, Layers};
 use topomap::io::{SavedMap, Supervision};
 use topomap::ndarray::{Array2, array};
@@ -255,4 +255,19 @@ fn what_cannot_be_shown_is_refused_and_leaves_the_file() {
     assert!(refusal.unwrap_err().to_string().contains("most rows"));
     let page = Explorer::new(&model).to_html().unwrap();
     assert_eq!(std::fs::read_to_string(&path).unwrap(), page);
+}
+
+#[test]
+fn the_rows_name_the_features_of_a_model_without_names() -> topomap::Result<()> {
+    let table = Table::new(array![[0.5, 0.0], [0.0, 0.25]])?.with_names(["hull", "wing"])?;
+    let sparse = SparseTable::new(&table)?;
+    let bare = SavedMap::new(Map::new(Grid::chain(2)?, Euclidean, table.values())?, None)?;
+    let of_terms = bare.clone().with_index_base(0)?;
+    for explorer in [
+        Explorer::new(&bare).rows(&table),
+        Explorer::new(&of_terms).rows(&sparse),
+    ] {
+        assert_eq!(names(&data_of(&explorer)["features"]), ["hull", "wing"]);
+    }
+    Ok(())
 }

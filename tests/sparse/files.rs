@@ -1,6 +1,7 @@
-use topomap::data::{Scaler, SparseTable};
+use topomap::Error;
+use topomap::data::{AnyTable, LabelKind, Scaler, SparseTable, Table};
 use topomap::io::{Limits, Reader, SavedMap, read_table};
-use topomap::ndarray::array;
+use topomap::ndarray::{Array2, array};
 use topomap::prelude::*;
 
 use crate::common::assert_refused;
@@ -181,5 +182,80 @@ fn a_model_holds_new_files_to_its_base_and_width() -> topomap::Result<()> {
             std::fs::read(folder.path("before.csv"))?
         );
     }
+    Ok(())
+}
+
+/// Three classes, each with a feature of its own, and a model without labels that has a unit on each.
+fn three_terms(folder: &Folder) -> topomap::Result<(SparseTable, SavedMap)> {
+    let path = folder.file("a.svm", "a 0:1\nb 1:1\nc 2:1\n");
+    let map = Map::new(Grid::chain(3)?, Cosine, Array2::eye(3))?;
+    Ok((
+        Reader::new().index_base(0).libsvm(path)?,
+        SavedMap::new(map, None)?,
+    ))
+}
+
+fn predicted(model: &SavedMap, table: &impl AnyTable<f64>) -> topomap::Result<Vec<String>> {
+    Ok(model.predict(table)?[0]
+        .values()
+        .iter()
+        .flatten()
+        .cloned()
+        .collect())
+}
+
+#[test]
+fn another_index_base_is_refused_unless_the_columns_are_right() -> topomap::Result<()> {
+    let folder = Folder::new();
+    let (table, bare) = three_terms(&folder)?;
+    let model = bare.clone().with_label(&table, "label", LabelKind::Class)?;
+    let from_one = bare.clone().with_index_base(1)?;
+    let path = folder.file("b.svm", "1:1\n2:1\n");
+    let shifted = Reader::new().features(3).libsvm(&path)?;
+    for outcome in [
+        from_one.clone().with_labels(&table).map(drop),
+        from_one
+            .with_label(&table, "label", LabelKind::Class)
+            .map(drop),
+        model.clone().with_index_base(1).map(drop),
+        model.predict(&shifted).map(drop),
+        #[cfg(feature = "plot")]
+        topomap::plot::Explorer::new(&model)
+            .rows(&shifted)
+            .to_html()
+            .map(drop),
+    ] {
+        assert!(
+            matches!(outcome, Err(Error::IndexBasesDiffer { .. })),
+            "{outcome:?}"
+        );
+    }
+    assert_eq!(
+        predicted(&model, &Reader::new().libsvm_for(&model, &path)?)?,
+        ["b", "c"]
+    );
+    let told = Reader::new().index_base(1).libsvm_for(&model, &path)?;
+    assert_eq!(predicted(&model, &told)?, ["a", "b"]);
+    let in_memory = SparseTable::new(&table)?;
+    assert_eq!(predicted(&model, &in_memory)?, ["a", "b", "c"]);
+    bare.with_labels(&in_memory)?.with_index_base(0).map(drop)
+}
+
+#[test]
+fn features_are_named_by_their_indices_or_by_the_vocabulary() -> topomap::Result<()> {
+    let (table, bare) = three_terms(&Folder::new())?;
+    let model = bare.clone().with_labels(&table)?;
+    assert_eq!(model.names(), ["column 0", "column 1", "column 2"]);
+    assert_eq!(
+        predicted(&model, &Table::new(Array2::eye(3))?)?,
+        ["a", "b", "c"]
+    );
+
+    let model = bare.with_labels(&table.clone().with_names(["x", "y", "z"])?)?;
+    assert_eq!(model.names(), ["x", "y", "z"]);
+    assert_refused(
+        model.predict(&table.with_names(["z", "y", "x"])?),
+        "names differs from that of the model",
+    );
     Ok(())
 }

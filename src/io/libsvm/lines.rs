@@ -18,8 +18,7 @@ pub(super) struct Lines<'a, T> {
 
 impl<'a, T: Scalar> Lines<'a, T> {
     pub fn new(reader: &'a Reader, keeps_labels: bool) -> Result<Self, FileError> {
-        let base = reader.base();
-        check::that("the index base", base as f64, base <= 1, "0 or 1")?;
+        check::index_base(reader.base())?;
         if let Some(features) = reader.features {
             reader.limits.check_columns(features)?;
             crate::chunks::sparse::check_width(features)?;
@@ -125,7 +124,7 @@ impl<'a, T: Scalar> Lines<'a, T> {
     /// The rows, at `features`, with a column for the labels and one for the queries if any row has one.
     pub fn into_table(mut self, features: usize) -> SparseTable<T> {
         self.table.features = features;
-        self.table.index_base = self.reader.base();
+        self.table.index_base = Some(self.reader.base());
         for (name, values) in ["label", "qid"]
             .into_iter()
             .zip(self.texts.into_iter().flatten())

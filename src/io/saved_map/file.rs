@@ -16,7 +16,7 @@ use crate::io::stored::model::{
 };
 use crate::io::stored::{self, MapRecord};
 use crate::io::{FileError, Limits, Reader};
-use crate::{Result, Scalar};
+use crate::{Result, Scalar, check};
 
 impl<T: Scalar> SavedMap<T> {
     /// Writes the model atomically: as JSON if the path ends in `.json`, and in binary otherwise.
@@ -88,7 +88,7 @@ impl<T: Scalar> SavedMap<T> {
         for extra in record.extras {
             match extra {
                 ExtraRecord::Missing(markers) => model.missing.extend(markers),
-                ExtraRecord::IndexBase(base) => model = model.with_index_base(base)?,
+                ExtraRecord::IndexBase(base) => model.index_base = Some(check::index_base(base)?),
                 ExtraRecord::Clusters(_) if model.clusters.is_some() => {
                     return Err(FileError::malformed("the model has two lists of clusters"));
                 }

@@ -8,7 +8,7 @@ use crate::chunks::{Chunk, Chunks};
 use crate::data::any_table::TableKind;
 use crate::data::column::{Column, Usage};
 use crate::data::labels::find_column;
-use crate::data::names::{checked_names, find_name, unique_names};
+use crate::data::names::{are_given, checked_names, find_name, numbered_name, unique_names};
 use crate::data::{AnyTable, Encoder, LabelColumn, LabelKind, Scaler, Table};
 use crate::{Error, Map, Match, Result, Scalar, check};
 
@@ -51,11 +51,16 @@ pub struct SavedMap<T: Scalar = f64> {
     pub(super) clusters: Option<Clusters>,
     /// Set for a model of sparse rows.
     pub(super) index_base: Option<usize>,
+    /// Whether a file that labelled the units has shown that base to be right.
+    base_is_settled: bool,
 }
 
 impl<T: Scalar> SavedMap<T> {
     /// A map that was trained on data scaled by `scaler`, or on raw data if that is `None`.
-    /// The features are named as in the table that the scaler was fitted on.
+    ///
+    /// A map has no names. The features get theirs from a scaler that was fitted on a table, from
+    /// [`with_names`](Self::with_names) or from [`with_encoder`](Self::with_encoder). Without names,
+    /// a table's columns are taken **by position**, whatever its header says.
     ///
     /// # Errors
     /// If the scaler has another number of features.
@@ -77,6 +82,7 @@ impl<T: Scalar> SavedMap<T> {
             missing: Vec::new(),
             clusters: None,
             index_base: None,
+            base_is_settled: false,
         })
     }
 
@@ -103,18 +109,33 @@ impl<T: Scalar> SavedMap<T> {
     /// Takes raw tables through `encoder` before they are scaled.
     ///
     /// # Errors
-    /// If it makes other features than those that the scaler was fitted on.
+    /// If it makes other features than the model has, by their number or their names.
     pub fn with_encoder(mut self, encoder: Encoder) -> Result<Self> {
         let names = encoder.names();
         self.set_encoder(encoder)?;
-        if self.scaler.names_differ(&names) {
-            return Err(Error::SettingsDiffer {
-                setting: "list of column names",
-                other: "the scaler",
-            });
-        }
+        self.check_names(&names)?;
         self.scaler.names = names;
         Ok(self)
+    }
+
+    fn check_names(&self, names: &[String]) -> Result<()> {
+        if self.scaler.names_differ(names) {
+            return Err(Error::SettingsDiffer {
+                setting: "list of column names",
+                other: "the model",
+            });
+        }
+        Ok(())
+    }
+
+    /// The names that `table` would give a model that has none.
+    pub(crate) fn names_from<'a>(&self, table: TableKind<'a, T>) -> Option<&'a [String]> {
+        let names = match table {
+            TableKind::Dense(table) => table.names(),
+            TableKind::Sparse(table) => table.column_names()?,
+        };
+        let fit = names.len() == self.map.features() && self.encoder.encoded().is_empty();
+        (fit && are_given(names) && !are_given(self.names())).then_some(names)
     }
 
     pub(super) fn set_encoder(&mut self, encoder: Encoder) -> Result<()> {
@@ -124,7 +145,8 @@ impl<T: Scalar> SavedMap<T> {
     }
 
     /// Keeps the spellings of a missing value that the training file was read with, such as `-999`,
-    /// for reading new files.
+    /// for reading new files. They do not apply to the numbers of a table that is built in memory:
+    /// write NaN there.
     #[must_use]
     pub fn with_missing(mut self, markers: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.missing = markers.into_iter().map(Into::into).collect();
@@ -132,13 +154,40 @@ impl<T: Scalar> SavedMap<T> {
     }
 
     /// Marks this as a model of sparse rows, whose files count their indices from `base`.
+    /// Features without names are numbered from it.
+    ///
+    /// [Labelling](Self::with_labels) from a libsvm file does this too. Any other model needs this
+    /// call, or its files are read from 1.
     ///
     /// # Errors
-    /// Unless `base` is 0 or 1.
+    /// Unless `base` is 0 or 1; or if the units have just been labelled from a file with the other.
     pub fn with_index_base(mut self, base: usize) -> Result<Self> {
-        check::that("the index base", base as f64, base <= 1, "0 or 1")?;
+        check::index_base(base)?;
+        if let Some(table) = self
+            .index_base
+            .filter(|&own| self.base_is_settled && own != base)
+        {
+            return Err(Error::IndexBasesDiffer { model: base, table });
+        }
         self.index_base = Some(base);
-        Ok(self)
+        if are_given(self.names()) {
+            return Ok(self);
+        }
+        let indices = base..base + self.map.features();
+        self.with_names(indices.map(numbered_name))
+    }
+
+    /// Keeps the index base and the names of a sparse table that has been [read](Self::read).
+    fn with_layout_of(mut self, table: TableKind<'_, T>) -> Result<Self> {
+        let TableKind::Sparse(sparse) = table else {
+            return Ok(self);
+        };
+        if let Some(names) = self.names_from(table) {
+            self = self.with_names(names)?;
+        }
+        self.base_is_settled |= sparse.index_base.is_some();
+        let base = self.index_base.or(sparse.index_base).unwrap_or(1);
+        self.with_index_base(base)
     }
 
     /// Whether this is a model of sparse rows: one that has an
@@ -150,9 +199,14 @@ impl<T: Scalar> SavedMap<T> {
     /// Labels the units from the raw rows of `table`, in place of any labels that they had. Each
     /// label column that is not encoded gives them class shares or a mean, by its
     /// [kind](LabelColumn::kind). One without a label on any row that has a winner is passed over.
+    /// The model stores their text, names and addresses included; [`with_label`](Self::with_label)
+    /// takes one column alone.
+    ///
+    /// A [`Table`] does not name the features: see [`new`](Self::new). A sparse table gives the model
+    /// its index base and its names, where the model has none.
     ///
     /// # Errors
-    /// As [`table_matches`](Self::table_matches), or if a mean overflows.
+    /// As [`predict`](Self::predict), or if a mean overflows.
     pub fn with_labels(mut self, table: &impl AnyTable<T>) -> Result<Self> {
         let table = table.by_kind();
         let mut labels = Vec::new();
@@ -164,10 +218,7 @@ impl<T: Scalar> SavedMap<T> {
             Ok(())
         })?;
         self.labels = labels;
-        if let TableKind::Sparse(table) = table {
-            self.index_base.get_or_insert(table.index_base);
-        }
-        Ok(self)
+        self.with_layout_of(table)
     }
 
     /// Labels the units from one label column of `table`, as this `kind` whatever it looks like.
@@ -190,7 +241,7 @@ impl<T: Scalar> SavedMap<T> {
         if let Some((name, labels)) = learned {
             self.set_label(&name, labels);
         }
-        Ok(self)
+        self.with_layout_of(table.by_kind())
     }
 
     /// Hands `take` the raw rows of `table` in the map's space, and the labels that are not encoded.
@@ -201,6 +252,11 @@ impl<T: Scalar> SavedMap<T> {
     ) -> Result<V> {
         match table {
             TableKind::Sparse(table) => {
+                let bases = self.index_base.zip(table.index_base);
+                if let Some((model, table)) = bases.filter(|(model, table)| model != table) {
+                    return Err(Error::IndexBasesDiffer { model, table });
+                }
+                self.check_names(table.column_names().unwrap_or_default())?;
                 take(&self.scaler.scale_chunks(table), table.label_columns())
             }
             TableKind::Dense(table) => {
@@ -364,7 +420,8 @@ impl<T: Scalar> SavedMap<T> {
     /// and a row without any value gets none.
     ///
     /// # Errors
-    /// As [`table_matches`](Self::table_matches).
+    /// As [`table_matches`](Self::table_matches), so under the cosine if a row is all zeros; or if
+    /// a sparse table has other names than the model, or was read with another index base.
     pub fn predict(&self, table: &impl AnyTable<T>) -> Result<Vec<LabelColumn>> {
         self.read(table.by_kind(), &mut |rows, _| {
             let labels = self.labels.iter();

@@ -61,11 +61,11 @@ impl Reader {
     ) -> Result<SparseTable<T>, FileError> {
         let mut reader = self.clone().features(model.map().features());
         reader.index_base = reader.index_base.or(model.index_base);
-        model
-            .missing
-            .iter()
-            .fold(reader, Self::missing)
-            .libsvm(path)
+        let reader = model.missing.iter().fold(reader, Self::missing);
+        let mut table = reader.libsvm(path)?;
+        // A base of the reader's own has brought the file's indices to the model's columns.
+        table.index_base = model.index_base.or(table.index_base);
+        Ok(table)
     }
 
     /// Reads a table in which the columns named in `text` may mix numbers with words, and gives the

@@ -26,9 +26,11 @@ use crate::{Result, Scalar, analysis, check};
 /// use topomap::prelude::*;
 ///
 /// let table = Table::new(array![[9.0, 48.0], [10.0, 50.0], [95.0, 128.0], [105.0, 132.0]])?
+///     .with_names(["mass", "wing"])?
 ///     .with_labels("bird", ["wren", "wren", "blackbird", "blackbird"])?
 ///     .with_labels("ring", ["AX-17", "AX-18", "KL-03", "KL-44"])?;
-/// let model = SavedMap::new(Som::new().fit(&table)?, None)?.with_labels(&table)?;
+/// let map = Som::new().fit(&table)?;
+/// let model = SavedMap::new(map, None)?.with_names(table.names())?.with_labels(&table)?;
 ///
 /// let explorer = Explorer::new(&model).title("Garden birds").rows(&table);
 /// let page = explorer.to_html()?;
@@ -87,6 +89,7 @@ impl<'a, T: Scalar> Explorer<'a, T> {
     /// Raw rows, for the hits and the units' labels. The page gets only their totals, unless they
     /// are [included](Self::include_rows). Importance weights the labels, as in the model; in hits
     /// and rankings each row counts once. Sparse rows are included without their values.
+    /// If the model has no names for its features, the page takes those of the rows.
     pub fn rows(mut self, table: &'a impl AnyTable<T>) -> Self {
         self.rows = Some(table.by_kind());
         self
@@ -116,7 +119,10 @@ impl<'a, T: Scalar> Explorer<'a, T> {
     /// [`most_rows`](Self::most_rows) is 0; and as [`SavedMap::table_matches`],
     /// [`SavedMap::codebook`] and [`analysis::u_matrix`].
     pub fn to_html(&self) -> Result<String> {
-        let (model, is_open) = (self.model, self.includes_rows);
+        let names = self.rows.and_then(|rows| self.model.names_from(rows));
+        let named = names.map(|names| self.model.clone().with_names(names));
+        let named = named.transpose()?;
+        let (model, is_open) = (named.as_ref().unwrap_or(self.model), self.includes_rows);
         let map = model.map();
         check::at_least_one("the most rows of a page", self.most_rows.unwrap_or(1))?;
         let lattice = geometry::lattice(&**map.lattice())?;

@@ -21,7 +21,7 @@ impl Placed {
         match rows {
             TableKind::Dense(table) => Self::of_table(model, table),
             TableKind::Sparse(table) => {
-                let matches = model.map().matches(model.scaler().scale_chunks(*table))?;
+                let matches = model.read(*rows, &mut |rows, _| model.map().matches(rows))?;
                 let importance = table.values().importance();
                 Ok(Self {
                     importance: importance.map(|importance| importance.to_vec()),
