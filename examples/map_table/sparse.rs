@@ -37,7 +37,7 @@ pub fn run(flags: &Flags) -> Outcome {
     let out = &flags.common;
     model.write_winners(out.path("winners.csv")?, &table, &predictions)?;
     io::write_table(out.path("codebook.csv")?, &model.codebook()?)?;
-    pictures::draw(&model, &data, data.label_columns(), out)?;
+    pictures::draw(&model, &data, table.label_columns(), out)?;
     steps::finish(&model, Explorer::new(&model).rows(&table), flags)
 }
 

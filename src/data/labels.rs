@@ -24,6 +24,8 @@ pub struct LabelColumn {
     values: Vec<Option<String>>,
     /// What the file's reader was told. It decides whether `1.200` is a thousand and more.
     pub(super) decimal_mark: Option<char>,
+    /// In a libsvm file, whole numbers are classes, and a comma joins several of them.
+    pub(crate) is_libsvm: bool,
 }
 
 impl PartialEq for LabelColumn {
@@ -38,6 +40,7 @@ impl LabelColumn {
             name,
             values,
             decimal_mark: None,
+            is_libsvm: false,
         }
     }
 
@@ -66,6 +69,9 @@ impl LabelColumn {
     /// decimal mark is the one that the file was read with, or else a point or a comma.
     pub fn numbers(&self) -> Option<Vec<f64>> {
         let texts = self.texts();
+        if self.is_libsvm && texts.iter().flatten().any(|text| text.contains(',')) {
+            return None;
+        }
         let as_told = self
             .decimal_mark
             .and_then(|mark| text::numbers_with_mark(&texts, mark));
@@ -74,6 +80,7 @@ impl LabelColumn {
 
     /// What the labels look like. Numbers are a quantity, unless they are codes such as `007`, or
     /// at most 32 whole numbers that stand about twice or more each. Anything else is classes.
+    /// In a libsvm file, whole numbers are classes however many they are.
     ///
     /// ```
     /// use topomap::data::{LabelKind, Table};
@@ -97,7 +104,7 @@ impl LabelColumn {
         }
         let classes = text::distinct(&self.classes()).len();
         let are_few = classes <= MOST_NUMBERED_CLASSES.min(values.len().div_ceil(2));
-        if are_few || texts.iter().flatten().any(|text| text::is_code(text)) {
+        if self.is_libsvm || are_few || texts.iter().flatten().any(|text| text::is_code(text)) {
             LabelKind::Class
         } else {
             LabelKind::Quantity

@@ -259,3 +259,30 @@ fn features_are_named_by_their_indices_or_by_the_vocabulary() -> topomap::Result
     );
     Ok(())
 }
+
+#[test]
+fn whole_numbers_are_classes() -> topomap::Result<()> {
+    let folder = Folder::new();
+    let read = |labels: &str| -> topomap::Result<SparseTable> {
+        let lines = labels.split(' ').map(|label| format!("{label} 1:1\n"));
+        Ok(Reader::new().libsvm(folder.file("a.svm", String::from_iter(lines)))?)
+    };
+    let bare = SavedMap::new(Map::new(Grid::chain(1)?, Euclidean, array![[1.0]])?, None)?;
+    let forty = Vec::from_iter((0..80).map(|row| (row % 40).to_string())).join(" ");
+    for (labels, count) in [
+        (&*forty, 40),
+        ("1 2 3", 3),
+        ("+1 1 1.0 -1", 2),
+        ("1,2 1,20 3", 3),
+    ] {
+        let model = bare.clone().with_labels(&read(labels)?)?;
+        assert_eq!(model.classifier("label")?.classes().len(), count);
+    }
+    for model in [
+        bare.clone().with_labels(&read("1.5 2.5")?)?,
+        bare.with_label(&read("1 2 3")?, "label", LabelKind::Quantity)?,
+    ] {
+        assert_eq!(model.regressor("label")?.unit_means(), [Some(2.0)]);
+    }
+    Ok(())
+}

@@ -130,9 +130,9 @@ impl<'a, T: Scalar> Lines<'a, T> {
             .zip(self.texts.into_iter().flatten())
         {
             if values.iter().any(Option::is_some) {
-                self.table
-                    .labels
-                    .push(LabelColumn::new(name.to_owned(), values));
+                let mut column = LabelColumn::new(name.to_owned(), values);
+                column.is_libsvm = true;
+                self.table.labels.push(column);
             }
         }
         self.table
