@@ -47,7 +47,12 @@ fn main() -> ExitCode {
                     false => " once it is scaled",
                 }
             ),
-            _ => error.downcast::<FileError>()?.to_string(),
+            _ => (error.downcast::<FileError>()?.to_string())
+                .replace(
+                    "Reader::drop_unknown_features(true)",
+                    "--drop-unknown-features",
+                )
+                .replace("Reader::needs_numbers(false)", "--encode"),
         });
         Ok(())
     });

@@ -129,6 +129,9 @@ pub struct Reading {
     /// The number of a .svm file's features [default: by its highest index, or the model's]
     #[arg(long)]
     features: Option<usize>,
+    /// Drop a .svm file's values past those features; distances then leave them out
+    #[arg(long)]
+    drop_unknown_features: bool,
 }
 
 impl Training {
@@ -260,6 +263,7 @@ impl Reading {
         reader = self.empty_rows.into_iter().fold(reader, Reader::empty_rows);
         reader = self.index_base.into_iter().fold(reader, Reader::index_base);
         reader = self.features.into_iter().fold(reader, Reader::features);
+        reader = reader.drop_unknown_features(self.drop_unknown_features);
         self.encoding.iter().fold(reader, Reader::encoding)
     }
 }

@@ -36,6 +36,7 @@ pub struct Reader {
     pub(super) labels: Vec<String>,
     pub(super) index_base: Option<usize>,
     pub(super) features: Option<usize>,
+    pub(super) drops_unknown_features: bool,
 }
 
 impl Reader {
@@ -154,6 +155,16 @@ impl Reader {
     #[doc(alias = "n_features", alias = "width")]
     pub fn features(mut self, features: usize) -> Self {
         self.features = Some(features);
+        self
+    }
+
+    /// Says whether a libsvm file's values past the [`features`](Self::features), or past a model's,
+    /// are dropped, as for terms that training did not see. By default they are refused.
+    ///
+    /// Distances then leave those values out, and a row that has no others is a row of zeros.
+    #[must_use]
+    pub fn drop_unknown_features(mut self, drop: bool) -> Self {
+        self.drops_unknown_features = drop;
         self
     }
 

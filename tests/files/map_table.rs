@@ -71,6 +71,17 @@ fn a_sparse_file_stays_sparse() {
         written(&folder, "winners.csv", 4),
         ["predicted_label", "sea", "air"]
     );
+    folder.file("b.svm", lines("0:1 9:5"));
+    let refused = run(&folder, "@b.svm --model @model.json");
+    assert!(refused.warnings.contains("--drop-unknown-features"));
+    run(
+        &folder,
+        "@b.svm --model @model.json --drop-unknown-features",
+    );
+    assert_eq!(
+        written(&folder, "winners.csv", 4),
+        ["predicted_label", "air"]
+    );
     for (flags, cause) in [
         ("", "@a.svm, line 1"),
         (" --index-base 0 --scale zscore", "shifting sparse rows"),

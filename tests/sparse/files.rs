@@ -286,3 +286,26 @@ fn whole_numbers_are_classes() -> topomap::Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn unknown_features_can_be_dropped() -> topomap::Result<()> {
+    let folder = Folder::new();
+    let model = three_terms(&folder)?.1.with_index_base(0)?;
+    let path = folder.file("b.svm", "0:1 2:2 3:5 99999999999:1\n7:1\n");
+    assert_refused(
+        Reader::new().libsvm_for(&model, &path).map_err(Into::into),
+        "drop_unknown_features(true)",
+    );
+    let reader = Reader::new().drop_unknown_features(true);
+    let expected = SparseTable::new(array![[1.0, 0.0, 2.0], [0.0, 0.0, 0.0]])?;
+    assert_eq!(reader.libsvm_for(&model, &path)?, expected);
+    let chunks = reader
+        .clone()
+        .index_base(0)
+        .features(3)
+        .libsvm_chunks(&path)?;
+    assert_eq!(SparseTable::new(chunks)?, expected);
+    let broken = reader.libsvm_for(&model, folder.file("b.svm", "0:1 7:x\n"));
+    assert_refused(broken.map_err(Into::into), "not a finite number");
+    Ok(())
+}

@@ -92,12 +92,14 @@ impl<'a, T: Scalar> Lines<'a, T> {
         }
         let width =
             usize::try_from(index - base).map_or(usize::MAX, |column| column.saturating_add(1));
-        if let Some(features) = self.reader.features.filter(|&features| width > features) {
+        let exceeded = self.reader.features.filter(|&features| width > features);
+        if let Some(features) = exceeded.filter(|_| !self.reader.drops_unknown_features) {
             return refuse(&format!(
-                "is past the {features} features that are expected, counted from {base}"
+                "is past the {features} features that are expected, counted from {base}; \
+                 Reader::drop_unknown_features(true) leaves such values out"
             ));
         }
-        if width > self.width {
+        if width > self.width && exceeded.is_none() {
             self.reader.limits.check_columns(width)?;
             crate::chunks::sparse::check_width(width)?;
             self.width = width;
@@ -115,9 +117,11 @@ impl<'a, T: Scalar> Lines<'a, T> {
                 advice: " in f32",
             }));
         }
-        self.stored += 1;
-        self.reader.limits.check_shape(self.stored, 1)?;
-        self.table.push((width - 1) as u32, number)?;
+        if exceeded.is_none() {
+            self.stored += 1;
+            self.reader.limits.check_shape(self.stored, 1)?;
+            self.table.push((width - 1) as u32, number)?;
+        }
         Ok(index)
     }
 

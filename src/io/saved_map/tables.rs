@@ -53,7 +53,8 @@ impl Reader {
     /// unless this reader has one of its own.
     ///
     /// # Errors
-    /// As [`libsvm`](Self::libsvm), which names the line of an index that the model does not have.
+    /// As [`libsvm`](Self::libsvm), which names the line of an index that the model does not have,
+    /// unless those are [dropped](Self::drop_unknown_features).
     pub fn libsvm_for<T: Scalar>(
         &self,
         model: &SavedMap<T>,
