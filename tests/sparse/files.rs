@@ -309,3 +309,16 @@ fn unknown_features_can_be_dropped() -> topomap::Result<()> {
     assert_refused(broken.map_err(Into::into), "not a finite number");
     Ok(())
 }
+
+#[test]
+fn a_row_of_zeros_is_no_fault_of_the_output_file() -> topomap::Result<()> {
+    let folder = Folder::new();
+    let (_, model) = three_terms(&folder)?;
+    let empty = SparseTable::new(array![[1.0, 0.0, 0.0], [0.0, 0.0, 0.0]])?;
+    let outcome = model.write_winners(folder.path("z.csv"), &empty, &[]);
+    assert!(
+        matches!(outcome, Err(Error::ZeroVector { row: 1, .. })),
+        "{outcome:?}"
+    );
+    Ok(())
+}

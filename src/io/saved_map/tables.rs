@@ -113,21 +113,21 @@ impl<T: Scalar> SavedMap<T> {
     /// front, as in [`write_table`](crate::io::write_table). A label whose name is taken gets a number.
     ///
     /// # Errors
-    /// As [`table_matches`](Self::table_matches); if a prediction has another number of rows; or if
-    /// writing fails.
+    /// As [`predict`](Self::predict); if a prediction has another number of rows; or if writing
+    /// fails, which alone gives a [`FileError`].
     pub fn write_winners(
         &self,
         path: impl AsRef<Path>,
         table: &impl AnyTable<T>,
         predictions: &[LabelColumn],
-    ) -> Result<(), FileError> {
+    ) -> crate::Result<()> {
+        let (matches, labels) = self.read(table.by_kind(), &mut |rows, labels| {
+            Ok((self.map().matches(rows)?, labels.to_vec()))
+        })?;
+        for column in predictions {
+            check::count("predictions", matches.len(), column.values().len())?;
+        }
         disk::write(path.as_ref(), |out| {
-            let (matches, labels) = self.read(table.by_kind(), &mut |rows, labels| {
-                Ok((self.map().matches(rows)?, labels.to_vec()))
-            })?;
-            for column in predictions {
-                check::count("predictions", matches.len(), column.values().len())?;
-            }
             write!(out, "row,col,distance")?;
             write_fields(
                 out,
@@ -158,7 +158,8 @@ impl<T: Scalar> SavedMap<T> {
                 write_fields(out, cells.map(|cell| cell.as_deref().unwrap_or_default()))?;
             }
             Ok(())
-        })
+        })?;
+        Ok(())
     }
 }
 
