@@ -28,6 +28,15 @@ impl<'a, T: Scalar> Slab<'a, T> {
         }
     }
 
+    /// The same for a task that cannot work on chunks.
+    pub fn whole_for(what: &'static str, data: &'a dyn Chunks<T>) -> Result<Self> {
+        let reason = match data.is_sparse() {
+            true => "it needs all rows at once; copy them with SparseTable::new",
+            false => "it needs all rows in one array",
+        };
+        Self::whole(data).ok_or(crate::Error::unsupported(what, reason))
+    }
+
     pub fn len(&self) -> usize {
         match self {
             Self::Dense(chunk) => chunk.rows.nrows(),

@@ -171,5 +171,7 @@ pub(crate) fn no_rows() -> FileError {
 }
 
 pub(crate) fn no_numbers() -> FileError {
-    FileError::malformed("no column holds numbers; encode a column of categories")
+    FileError::malformed(
+        "no column holds numbers; to encode categories, read the file with Reader::needs_numbers(false)",
+    )
 }

@@ -92,6 +92,8 @@ struct Details {
     path: PathBuf,
     line: Option<usize>,
     column: Option<usize>,
+    /// What a message calls the column.
+    column_word: &'static str,
     column_name: Option<String>,
     cause: Cause,
 }
@@ -123,6 +125,7 @@ impl FileError {
             path: PathBuf::new(),
             line: None,
             column: None,
+            column_word: "column",
             column_name: None,
             cause,
         }))
@@ -171,6 +174,12 @@ impl FileError {
         Self::new(Cause::NotANumber { text, advice })
     }
 
+    /// [`at`](Self::at), for a format in which a column would be taken for a feature.
+    pub(crate) fn at_field(mut self, line: usize, field: usize) -> Self {
+        self.0.column_word = "field";
+        self.at(line, field)
+    }
+
     pub(crate) fn in_column(mut self, name: Option<&str>) -> Self {
         self.0.column_name = name.map(excerpt);
         self
@@ -203,7 +212,7 @@ impl Display for FileError {
             write!(out, ", line {line}")?;
         }
         if let Some(column) = self.0.column {
-            write!(out, ", column {column}")?;
+            write!(out, ", {} {column}", self.0.column_word)?;
         }
         if let Some(name) = &self.0.column_name {
             write!(out, " ({name:?})")?;

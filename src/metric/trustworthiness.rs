@@ -55,10 +55,7 @@ impl<T: Scalar, C: Chunks<T>> Metric<T> for Trustworthiness<C> {
     type Output = f64;
 
     fn measure(&self, map: &Map<T>) -> Result<f64> {
-        let whole = Slab::whole(&self.data).ok_or(Error::unsupported(
-            "trustworthiness on chunks",
-            "it needs all rows in one array",
-        ))?;
+        let whole = Slab::whole_for("trustworthiness on chunks", &self.data)?;
         compiled! {
             fn measure(map: &Map<T>, data: Slab<'_, T>, k: usize, probes: usize) -> Result<f64> {
                 Placed::new(map, &data)?.trustworthiness(k, probes)

@@ -239,7 +239,8 @@ fn unit_length(rule: &dyn UpdateRule, case: &Case) -> Verdict {
     })
 }
 
-fn missing_values(rule: &dyn UpdateRule, case: &Case) -> Verdict {
+/// The case as [`Law::MissingValues`] feeds it.
+pub(super) fn with_gaps(case: &Case) -> Case {
     let (mut case, features) = (case.clone(), case.weights.ncols());
     // A stimulus needs at least one value.
     if features > 1 {
@@ -248,7 +249,12 @@ fn missing_values(rule: &dyn UpdateRule, case: &Case) -> Verdict {
             stimulus[(first + step) % features] = f64::NAN;
         }
     }
-    every_move(rule, &case, |step| {
+    case
+}
+
+fn missing_values(rule: &dyn UpdateRule, case: &Case) -> Verdict {
+    let features = case.weights.ncols();
+    every_move(rule, &with_gaps(case), |step| {
         (0..features).all(|at| !step.stimulus[at].is_nan() || near(step.from[at], step.to[at]))
     })
 }

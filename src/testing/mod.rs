@@ -144,7 +144,13 @@ impl Counterexample {
 
 impl Display for Counterexample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n{:?}", self.reason, self.case)
+        let fed = (self.law == Law::MissingValues).then(|| laws::with_gaps(&self.case));
+        write!(
+            f,
+            "{}\n{:?}",
+            self.reason,
+            fed.as_ref().unwrap_or(&self.case)
+        )
     }
 }
 

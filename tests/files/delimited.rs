@@ -301,6 +301,7 @@ fn a_broken_file_names_its_fault() {
         ("", (0, 0), "no rows"),
         ("a,b\n", (0, 0), "no rows"),
         ("a,b\nc,d\n", (0, 0), "no column holds numbers"),
+        ("a,b\nc,d\n", (0, 0), "Reader::needs_numbers(false)"),
         (
             "a,b\n1,2\n3\n4,5\n",
             (3, 2),

@@ -194,12 +194,15 @@ fn learning_from_signs_breaks_rotation() {
 
 #[test]
 fn reading_a_gap_as_zero_breaks_missing_values() {
-    catches(MissingValues, [1, 2, 1], |step, _| {
+    let found = catches(MissingValues, [1, 2, 1], |step, _| {
         match step.stimulus()[0].is_nan() {
             true => step.shift(0, 0, -step.rate() * step.map().weight(0, 0)?),
             false => Ok(()),
         }
     });
+    let message = found.to_string();
+    let (_, case) = message.split_once('\n').unwrap();
+    assert!(case.contains("NaN"), "{message}");
 }
 
 #[test]

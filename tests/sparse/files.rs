@@ -47,46 +47,46 @@ fn a_bad_line_is_named() {
         (
             &plain,
             "a 3:1 2:1",
-            "line 3, column 3: index 2 follows a higher one",
+            "line 3, field 3: index 2 follows a higher one",
         ),
-        (&plain, "a 3:1 3:1", "line 3, column 3: index 3 is repeated"),
+        (&plain, "a 3:1 3:1", "line 3, field 3: index 3 is repeated"),
         (
             &plain,
             "a 0:1",
-            "line 3, column 2: index 0 is below the index base",
+            "line 3, field 2: index 0 is below the index base",
         ),
-        (&plain, "a -1:1", "line 3, column 2: expected index:value"),
-        (&plain, "1 2 3", "line 3, column 2: expected index:value"),
+        (&plain, "a -1:1", "line 3, field 2: expected index:value"),
+        (&plain, "1 2 3", "line 3, field 2: expected index:value"),
         (
             &plain,
             "a 1:nan",
-            "line 3, column 2: \"nan\" is not a finite number",
+            "line 3, field 2: \"nan\" is not a finite number",
         ),
         (
             &plain,
             "a 1:",
-            "line 3, column 2: \"\" is not a finite number",
+            "line 3, field 2: \"\" is not a finite number",
         ),
         (&plain, "a 1:1,5", "needs a decimal point"),
         (
             &plain,
             "a 1:1e39",
-            "line 3, column 2: \"1e39\" is not a finite number in f32",
+            "line 3, field 2: \"1e39\" is not a finite number in f32",
         ),
         (
             &plain,
             "a 99999999999:1",
-            "line 3, column 2: 99999999999 columns are more than the limit",
+            "line 3, field 2: 99999999999 columns are more than the limit",
         ),
         (
             &Reader::new().features(4),
             "a 5:1",
-            "line 3, column 2: index 5 is past the 4 features",
+            "line 3, field 2: index 5 is past the 4 features",
         ),
         (
             &Reader::new().limits(Limits::new().values(1)),
             "a 5:1",
-            "line 3, column 2: 2 values",
+            "line 3, field 2: 2 values",
         ),
         (&Reader::new().index_base(2), "a 5:1", "the index base is 2"),
     ] {
@@ -173,7 +173,7 @@ fn a_model_holds_new_files_to_its_base_and_width() -> topomap::Result<()> {
             let wider = Reader::new().libsvm_for(&loaded, folder.file("b.svm", "3:1\n5:1\n"));
             assert_refused(
                 wider.map_err(Into::into),
-                "line 2, column 1: index 5 is past the 5 features",
+                "line 2, field 1: index 5 is past the 5 features",
             );
         }
         SavedMap::load(folder.path(name))?.write_winners(folder.path("after.csv"), &table, &[])?;

@@ -132,3 +132,12 @@ fn a_refused_run_leaves_the_trainer_as_it_was() -> topomap::Result<()> {
     assert_refused(narrow.winners(&rows), "features: expected 1, found 6");
     Ok(())
 }
+
+#[test]
+fn online_training_on_sparse_chunks_names_its_remedy() -> topomap::Result<()> {
+    let rows = SparseTable::new(mostly_zeros(30, 6, 0))?;
+    let scaled = Scaler::arcsinh([1.0], &rows)?.scale_chunks(&rows);
+    let som = Som::new().size(2, 3).online(true);
+    assert_refused(som.fit(&scaled), "SparseTable::new");
+    som.fit(SparseTable::new(scaled)?).map(drop)
+}

@@ -39,7 +39,7 @@ impl<'a, T: Scalar> Lines<'a, T> {
             let is_blank = text::trim(content).is_empty();
             if !is_blank || self.reader.empty_rows && comment.is_empty() {
                 self.read_row(content)
-                    .map_err(|(field, error)| error.at(line, field))?;
+                    .map_err(|(field, error)| error.at_field(line, field))?;
             }
         }
         Ok(())

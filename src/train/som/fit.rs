@@ -187,10 +187,7 @@ fn train<T: Scalar>(
 }
 
 fn shuffled<T: Scalar>(data: &dyn Chunks<T>) -> Result<Rows<'_, T>> {
-    let whole = Slab::whole(data).ok_or(Error::unsupported(
-        "online training on chunks",
-        "it needs all rows in one array",
-    ))?;
+    let whole = Slab::whole_for("online training on chunks", data)?;
     let rows = match whole {
         Slab::Dense(chunk) => Rows::shuffled(chunk.rows())?,
         Slab::Sparse(rows) => Rows::shuffled(rows)?,
