@@ -5,6 +5,7 @@ mod file;
 mod labels;
 mod layers;
 mod model;
+mod sparse;
 mod supervision;
 #[cfg(feature = "io")]
 mod tables;
