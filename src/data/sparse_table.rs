@@ -30,6 +30,10 @@ pub struct SparseTable<T = f64> {
     names: Option<Vec<String>>,
     pub(crate) labels: Vec<LabelColumn>,
     /// That of its file, if it has one, for a model to keep and to compare.
+    #[cfg_attr(
+        not(any(feature = "io", feature = "serde")),
+        expect(dead_code, reason = "only files have one")
+    )]
     pub(crate) index_base: Option<usize>,
 }
 
