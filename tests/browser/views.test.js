@@ -206,3 +206,12 @@ test("a narrow, dark touch screen holds the whole page", () =>
     const [back, ink] = shades.map((shade) => Number(shade.match(/\d+/)[0]));
     assert.ok(back < 40 && ink > 200);
   }, { viewport: { width: 360, height: 740 }, colorScheme: "dark", hasTouch: true }));
+
+test("the planes' titles show their categories", () => {
+  const answers = records.map(({ mass, kind }) => ({ mass, satisfaction: `Rather ${kind}` }));
+  return explore(mapTable(toCsv(answers), "--rows 2 --cols 3 --encode satisfaction"), async (page) => {
+    assert.ok((await planeNames(page)).includes("satisfaction=Rather robin"));
+    const fit = (names) => names.every((name) => name.scrollWidth <= name.clientWidth && name.scrollHeight <= name.clientHeight + 1);
+    assert.ok(await page.locator(".plane .name").evaluateAll(fit));
+  });
+});

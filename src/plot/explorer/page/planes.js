@@ -49,7 +49,10 @@ function planeOf(index) {
   const canvas = Object.assign(element("canvas", ""), { width: PLANE_WIDTH, height: planeHeight });
   const value = element("span", "value");
   const picture = element("span", "picture", canvas, element("span", "spot"));
-  const button = element("button", "plane", titled("span", "name", featureColorings[index].name), picture, value);
+  const name = titled("span", "name", featureColorings[index].name);
+  // A line breaks before an encoded category sooner than within it.
+  name.replaceChildren(...name.title.split(/(?<==)/).flatMap((part) => [part, element("wbr", "")]));
+  const button = element("button", "plane", name, picture, value);
   button.dataset.feature = String(index);
   button.onclick = () => update({ coloring: firstFeatureColoring + index });
   lookout.observe(button);
