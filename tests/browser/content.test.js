@@ -122,7 +122,7 @@ test("a sparse model shows and finds each unit's top terms", () => {
   });
   const run = mapTable(lines.join(""), "--rows 2 --cols 3 --page-rows", "table.svm");
   const codebook = run.csv("codebook.csv");
-  const tops = codebook.map((unit) => Object.entries(unit).slice(2).sort((a, b) => b[1] - a[1]).slice(0, 12));
+  const tops = codebook.map((unit) => Object.entries(unit).filter(([name]) => Number(name)).sort((a, b) => b[1] - a[1]).slice(0, 12));
   return explore(run, async (page) => {
     assert.equal(await page.locator(".plane").count(), new Set(tops.flat().map(([name]) => name)).size);
     for (const [unit, top] of tops.entries()) {
