@@ -116,18 +116,25 @@ impl<T: Scalar> Codebook<T> {
     }
 
     pub fn try_clone(&self) -> Result<Self> {
-        self.clone_over(None)
+        let mut copy = self.blank()?;
+        copy.copy_from(self);
+        Ok(copy)
     }
 
-    /// A copy, in the memory of a `spare` codebook of the same size if there is one.
-    pub fn clone_over(&self, spare: Option<Self>) -> Result<Self> {
-        let mut values = match spare {
-            Some(spare) => spare.values,
-            None => Aligned::untouched("the codebook", self.values.len())?,
-        };
-        let jobs = values.chunks_mut(SWEEP).zip(self.values.chunks(SWEEP));
-        parallel::map(jobs, |(to, from)| to.copy_from_slice(from));
+    /// Zeros of the same size, in memory that is not yet touched.
+    pub fn blank(&self) -> Result<Self> {
+        let values = Aligned::untouched("the codebook", self.values.len())?;
         Ok(Self { values, ..*self })
+    }
+
+    /// Takes the weights of a codebook of the same size.
+    pub fn copy_from(&mut self, other: &Self) {
+        let jobs = self
+            .values
+            .chunks_mut(SWEEP)
+            .zip(other.values.chunks(SWEEP));
+        parallel::map(jobs, |(to, from)| to.copy_from_slice(from));
+        self.bound = other.bound;
     }
 
     pub fn units(&self) -> usize {

@@ -27,11 +27,12 @@ pub(super) fn next_codebook<T: Scalar>(
     sums: &UnitSums,
     spare: Option<Codebook<T>>,
 ) -> Result<Codebook<T>> {
-    let mut codebook = map.codebook().clone_over(spare)?;
+    let before = map.codebook();
+    let mut codebook = spare.map_or_else(|| before.blank(), Ok)?;
     let smoother = Smoother::new(&*map.lattice, kernel, width, codebook.level())?;
     if let Some(band) = map.distance.form().profile().band {
         let mut weights = check::matrix("the codebook", map.units(), map.features(), 0.0)?;
-        copy_across(codebook.view(), weights.view_mut());
+        copy_across(before.view(), weights.view_mut());
         aligned::smooth(
             &smoother,
             band,
@@ -43,12 +44,18 @@ pub(super) fn next_codebook<T: Scalar>(
         return Ok(codebook);
     }
     let sums = Scaled::new(sums, codebook.level());
-    codebook.edit(None, |by_feature| match &smoother.convolution {
-        Some(convolution) => by_axis(convolution, &sums, by_feature),
-        None => by_unit(&smoother, &sums, by_feature.reversed_axes()),
-    })?;
+    if let Some(convolution) = &smoother.convolution {
+        codebook.edit(None, |by_feature| {
+            by_axis(convolution, &sums, before, by_feature)
+        })?;
+    } else {
+        codebook.copy_from(before);
+        codebook.edit(None, |by_feature| {
+            by_unit(&smoother, &sums, by_feature.reversed_axes())
+        })?;
+    }
     if centre_of(map)?.is_direction() && codebook.is_finite() {
-        to_unit_length(&mut codebook, map.codebook())?;
+        to_unit_length(&mut codebook, before)?;
     }
     Ok(codebook)
 }
@@ -312,6 +319,7 @@ fn by_unit<T: Scalar>(
 fn by_axis<T: Scalar>(
     convolution: &Convolution,
     sums: &Scaled<'_>,
+    before: &Codebook<T>,
     mut by_feature: ArrayViewMut2<'_, T>,
 ) -> Result<()> {
     let shared_counts = (sums.counts.ncols() == 1)
@@ -336,10 +344,15 @@ fn by_axis<T: Scalar>(
                     pairs.for_each(|(weight, means)| *weight = T::nearest(means[lane]));
                     continue;
                 }
-                for ((weight, means), counts) in pairs.zip(counts.as_chunks::<GROUP>().0) {
-                    if is_trusted(counts[lane]) {
-                        *weight = T::nearest(means[lane]);
-                    }
+                let old = &before.values()[(first + lane) * before.stride()..];
+                for (((weight, means), counts), &old) in
+                    pairs.zip(counts.as_chunks::<GROUP>().0).zip(old)
+                {
+                    *weight = if is_trusted(counts[lane]) {
+                        T::nearest(means[lane])
+                    } else {
+                        old
+                    };
                 }
             }
         }

@@ -166,17 +166,28 @@ impl UnitSums {
     }
 
     fn pass<T: Scalar>(&mut self, map: &Map<T>, data: &dyn Chunks<T>) -> Result<()> {
-        parallel::map(self.totals.chunks_mut(parallel::SWEEP), |totals| {
-            totals.fill(0.0)
-        });
+        self.totals[..=self.units].fill(0.0);
         self.present.clear();
-        let local = map.search(data, Want::Winner, &mut |slab, rankings| match slab {
-            Slab::Dense(chunk) => self.add_rows(map, chunk, rankings),
-            Slab::Sparse(rows) => {
-                self.add_sparse_rows(map, rows, rankings);
-                Ok(())
+        // The first sparse rows clear each unit's sums just before they need them in the cache.
+        let mut is_stale = true;
+        let local = map.search(data, Want::Winner, &mut |slab, rankings| {
+            let is_stale = std::mem::take(&mut is_stale);
+            match slab {
+                Slab::Dense(chunk) => {
+                    if is_stale {
+                        self.clear_sums();
+                    }
+                    self.add_rows(map, chunk, rankings)
+                }
+                Slab::Sparse(rows) => {
+                    self.add_sparse_rows(map, rows, rankings, is_stale);
+                    Ok(())
+                }
             }
         });
+        if is_stale {
+            self.clear_sums();
+        }
         let own_hits = self.importance().to_vec();
         data.reduce(local, &mut self.totals, Reduction::Sum)?;
         if self.totals[0] > 0.0 {
@@ -186,12 +197,18 @@ impl UnitSums {
         check_totals(self.importance().iter().copied())
     }
 
-    /// As [`add_rows`](Self::add_rows).
+    fn clear_sums(&mut self) {
+        let jobs = self.totals[1 + self.units..].chunks_mut(parallel::SWEEP);
+        parallel::map(jobs, |sums| sums.fill(0.0));
+    }
+
+    /// As [`add_rows`](Self::add_rows). Stale sums count as zeros.
     fn add_sparse_rows<T: Scalar>(
         &mut self,
         map: &Map<T>,
         rows: SparseRows<'_, T>,
         rankings: &[Ranking],
+        is_stale: bool,
     ) {
         let Self {
             units,
@@ -199,37 +216,35 @@ impl UnitSums {
             divisor,
             ..
         } = *self;
-        let jobs = parallel::threads().min(rows.stored().len().div_ceil(VALUES_PER_JOB));
-        let share = units.div_ceil(jobs.max(1));
         let directions = map.distance.centre() == Some(Centre::MeanDirection);
+        let mut won: Vec<(usize, usize)> = rankings
+            .iter()
+            .map(|ranking| ranking.units[0] as usize)
+            .zip(0..)
+            .collect();
+        numeric::sort_by(&mut won, Ord::cmp);
+        let work = rows.stored().len() + if is_stale { units * features } else { 0 };
+        let share = units.div_ceil(
+            work.div_ceil(VALUES_PER_JOB)
+                .clamp(1, 8 * parallel::threads()),
+        );
         let (hits, sums) = self.totals[1..].split_at_mut(units);
         let jobs = hits
             .chunks_mut(share)
             .zip(sums.chunks_mut(share * features));
         parallel::map(jobs.enumerate(), |(job, (hits, sums))| {
-            let owners = rankings
-                .iter()
-                .map(|ranking| (ranking.units[0] as usize).wrapping_sub(job * share));
-            let mut owned: Vec<(usize, usize)> = owners
-                .zip(0..)
-                .filter(|&(unit, _)| unit < hits.len())
-                .collect();
-            // One unit's sums fit in the cache.
-            numeric::sort_by(&mut owned, Ord::cmp);
-            for (unit, row) in owned {
-                let importance = rows.importance_of(row) / divisor;
-                hits[unit] += importance;
-                let sums = &mut sums[unit * features..][..features];
-                if directions {
-                    for ((column, _), value) in
-                        rows.entries(row).zip(direction(rows.values_of(row)))
-                    {
-                        sums[column] += importance * value;
-                    }
-                } else {
-                    for (column, value) in rows.entries(row) {
-                        sums[column] += importance * value.as_f64();
-                    }
+            let owned = (job * share..)
+                .zip(hits)
+                .zip(sums.chunks_exact_mut(features));
+            for ((unit, hits), sums) in owned {
+                if is_stale {
+                    sums.fill(0.0);
+                }
+                let later = &won[won.partition_point(|&(winner, _)| winner < unit)..];
+                for &(_, row) in later.iter().take_while(|&&(winner, _)| winner == unit) {
+                    let importance = rows.importance_of(row) / divisor;
+                    *hits += importance;
+                    add_sparse_row(sums, importance, rows, row, directions);
                 }
             }
         });
@@ -281,6 +296,24 @@ impl UnitSums {
             },
         );
         Ok(())
+    }
+}
+
+fn add_sparse_row<T: Scalar>(
+    sums: &mut [f64],
+    factor: f64,
+    rows: SparseRows<'_, T>,
+    row: usize,
+    directions: bool,
+) {
+    if directions {
+        for ((column, _), value) in rows.entries(row).zip(direction(rows.values_of(row))) {
+            sums[column] += factor * value;
+        }
+    } else {
+        for (column, value) in rows.entries(row) {
+            sums[column] += factor * value.as_f64();
+        }
     }
 }
 
