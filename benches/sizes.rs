@@ -1,10 +1,12 @@
 //! Time and memory at large sizes. `cargo bench --bench sizes` runs every case, each in a process
 //! of its own so that its peak memory is its own; `-- CASE` runs one.
 
+use std::collections::BTreeSet;
 use std::f64::consts::SQRT_2;
 use std::process::Command;
 use std::time::Instant;
 
+use topomap::chunks::SparseRows;
 use topomap::ndarray::Array2;
 use topomap::prelude::*;
 use topomap::rand::RngExt;
@@ -14,12 +16,13 @@ mod memory;
 
 type Case = (&'static str, fn() -> Result<()>);
 
-const CASES: [Case; 5] = [
+const CASES: [Case; 6] = [
     ("hand", hand),
     ("large-square", || large(Grid::sheet(300, 300)?)),
     ("large-hexagonal", || large(Hex::sheet(300, 300)?)),
     ("unpruned", unpruned),
     ("growth", growth),
+    ("sparse", sparse),
 ];
 
 fn seconds<R>(work: impl FnOnce() -> Result<R>) -> Result<f64> {
@@ -51,7 +54,7 @@ fn clusters(rows: usize, features: usize) -> Result<Array2<f32>> {
 
 fn ten_epochs(
     lattice: impl Lattice + 'static,
-    data: &Array2<f32>,
+    data: impl Chunks<f32>,
     start: &Array2<f32>,
 ) -> Result<Stop> {
     let width = Geometric::new(start.nrows().isqrt() as f64 / 2.0, 1.0)?;
@@ -182,6 +185,48 @@ fn growth() -> Result<()> {
         println!(
             "{rows} rows, {side} x {side}, {features} features: {time:.3} s, {:.1} times the first",
             time / *base.get_or_insert(time)
+        );
+    }
+    Ok(())
+}
+
+/// Documents of 100 words from 32 topics, with Zipf's frequencies, on 20 × 20 units.
+fn sparse() -> Result<()> {
+    const WORDS: usize = 20_000;
+    const SIDE: usize = 20;
+    let mut generator = Generator::new(0);
+    let (mut starts, mut columns) = (vec![0_u32], Vec::new());
+    let mut first = None;
+    for rows in [10_000, 100_000] {
+        while starts.len() <= rows {
+            let topic = generator.random_range(0..32) * (WORDS / 32);
+            let mut words = BTreeSet::new();
+            while words.len() < 100 {
+                let rank = (WORDS as f64).powf(generator.random()) as usize;
+                words.insert(((topic + rank) % WORDS) as u32);
+            }
+            columns.extend(words);
+            starts.push(columns.len() as u32);
+        }
+        let values = Vec::from_iter(columns.iter().map(|_| generator.random_range(0.0..0.2_f32)));
+        let data = SparseRows::new(WORDS, &starts, &columns, &values)?;
+        let start = init::random_rows(SIDE * SIDE, data, 0)?;
+        let batch = median_seconds(|| ten_epochs(Grid::sheet(SIDE, SIDE)?, data, &start))?;
+        let online = median_seconds(|| {
+            Trainer::builder(Grid::sheet(SIDE, SIDE)?)
+                .width(Linear::new(SIDE as f64 / 2.0, 1.0)?)
+                .rate(Linear::new(0.5, 0.0)?)
+                .steps(rows as u64)
+                .build(&start)?
+                .run(&mut Rows::in_order(data)?)
+        })?;
+        let (first_batch, first_online) = *first.get_or_insert((batch, online));
+        let beyond = memory::peak_megabytes() - (values.len() * 8) as f64 / 1e6;
+        println!(
+            "{rows} rows: batch {batch:.2} s ({:.1} times the first), online {online:.2} s ({:.1}), peak {:.1} codebooks beyond the data",
+            batch / first_batch,
+            online / first_online,
+            beyond / ((start.len() * size_of::<f32>()) as f64 / 1e6)
         );
     }
     Ok(())

@@ -14,7 +14,7 @@ use crate::chunks::{self, Chunks, Reduction, Slab, Summary};
 use crate::distance::formula;
 use crate::lattice::{self, Lattice};
 use crate::scalar::compiled;
-use crate::{Error, Generator, Result, Scalar, check};
+use crate::{Error, Generator, Result, Scalar, check, numeric};
 
 /// Starting weights draw from a stream of their own, so that a trainer may share their seed.
 pub(crate) fn generator(seed: u64) -> Generator {
@@ -110,7 +110,7 @@ pub(crate) fn rows_of<T: Scalar>(
             .collect(),
     };
     let mut wanted: Vec<(usize, usize)> = rows.into_iter().zip(0..).collect();
-    wanted.sort_unstable();
+    numeric::sort_by(&mut wanted, Ord::cmp);
     let mut wanted = wanted.into_iter().peekable();
     let mut number = data.rows_before(summary.own_rows)?;
     let local = chunks::visit_slabs(data, data.features(), &mut |slab| {

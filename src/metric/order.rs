@@ -137,13 +137,14 @@ fn log_products(mut on_lattice: Vec<(f64, f64)>) -> Result<f64> {
             "the distance between two units' weights is not finite and positive",
         ));
     }
-    let mut by_weight = on_lattice.clone();
-    on_lattice.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    by_weight.sort_unstable_by(|a, b| a.1.total_cmp(&b.1).then(a.0.total_cmp(&b.0)));
+    let mut by_weight: Vec<(f64, f64)> = on_lattice.iter().map(|&(a, v)| (v, a)).collect();
+    for pairs in [&mut on_lattice[..], &mut by_weight[..]] {
+        pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    }
     let mut running = 0.0;
     let mut sum = 0.0;
     for ((a, v), k) in on_lattice.iter().zip(&by_weight).zip(1_u32..) {
-        running += (a.1.ln() - v.1.ln()) + (a.0.ln() - v.0.ln());
+        running += (a.1.ln() - v.0.ln()) + (a.0.ln() - v.1.ln());
         sum += running / (2.0 * f64::from(k));
     }
     Ok(sum)

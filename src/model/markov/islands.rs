@@ -1,10 +1,8 @@
 //! How transitions lie on a map.
 
-use std::collections::BTreeSet;
-
 use crate::analysis::side_edges;
 use crate::lattice::Lattice;
-use crate::{Error, Result};
+use crate::{Error, Result, numeric};
 
 /// The result of [`MarkovProcess::islands`](super::MarkovProcess::islands).
 ///
@@ -32,7 +30,10 @@ impl Islands {
 
     /// How many different transitions have a unit.
     pub fn represented(&self) -> usize {
-        self.transitions.iter().collect::<BTreeSet<_>>().len()
+        let mut transitions = self.transitions.clone();
+        numeric::sort_by(&mut transitions, Ord::cmp);
+        transitions.dedup();
+        transitions.len()
     }
 
     /// The number of islands. It exceeds [`represented`](Self::represented) if a transition is split.
