@@ -1,4 +1,4 @@
-//! Training on a file that is not held in memory, and on two ranks. `docs/scaling.md` has the results.
+//! Training on a file that is not held in memory, and on two ranks. See `docs/scaling.md`.
 
 #[path = "../examples/common/mod.rs"]
 mod common;

@@ -43,7 +43,7 @@
 //! |---|---|---|
 //! | `rayon` | yes | All cores, in the caller's thread pool |
 //! | `io`, `serde` | yes | The module `io`: tables and arrays; saved maps and checkpoints |
-//! | `plot` | yes | The module `plot`: SVG figures |
+//! | `plot` | yes | The module `plot`: SVG figures, and with `serde` the explorer |
 //! | `proptest` | | The module `testing`: laws for update rules |
 //! | `progress`, `linfa` | | The modules of those names |
 //! | `sprs` | | That crate's matrices as [`Chunks`](chunks::Chunks) |
@@ -53,7 +53,7 @@
 //! and NaN for a missing value, or other [`chunks`], such as sparse rows.
 //! Winners are exact, and ties go to the lowest index. One seed gives the
 //! same weights on any number of threads. Bad input gets an [`Error`] that names the cause, and leaves
-//! the map as it was.
+//! the map as it was, but for the steps that `feed` has already taken.
 
 #![forbid(unsafe_code)]
 

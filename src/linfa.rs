@@ -1,4 +1,4 @@
-//! Maps in [linfa](https://docs.rs/linfa) pipelines.
+//! Maps in linfa pipelines.
 //!
 //! | Trait | On | Gives |
 //! |---|---|---|

@@ -13,7 +13,7 @@
 //! | Extend | |
 //! |---|---|
 //! | [`extending`] | Writing and property-testing a rule, and the other parts |
-//! | [`architecture`] | Layers, promises, algorithms and tests |
+//! | [`architecture`] | Modules, promises, algorithms and tests |
 //! | [`compatibility`] | What stays, in the API and in stored files |
 //!
 //! | Reproduce | |

@@ -355,7 +355,7 @@ impl Debug for Cluster {
 ///
 /// | Call | Covers |
 /// |---|---|
-/// | Batch training, [`Som::fit`](crate::train::Som::fit), starts, [`Scaler::fit`](crate::data::Scaler::fit), quantization and topographic error, [`hits`](crate::analysis::hits) | the rows of all ranks |
+/// | Batch training, [`Som::fit`](crate::train::Som::fit), starts, [`Scaler::fit`](crate::data::Scaler::fit), quantization and topographic error, [`hits`](crate::analysis::hits), [`Layers::fit`](crate::distance::Layers::fit), [`FreeEnergy`](crate::metric::FreeEnergy), [`Drift`](crate::metric::Drift), [`Clusters::medians`](crate::analysis::Clusters::medians) | the rows of all ranks |
 /// | [`Map::winners`](crate::Map::winners), [`matches`](crate::Map::matches), and the rest of [`analysis`](crate::analysis), fitting a classifier included | this rank's rows alone, with no communication |
 /// | Online training, trustworthiness | refused |
 ///
