@@ -204,6 +204,7 @@ fn second_moment<T: Scalar>(
         if let (Slab::Sparse(rows), Some(moment)) = (slab, &mut sparse) {
             for row in (0..rows.rows()).filter(|&row| slab.counts(row)) {
                 rows.read(row, &mut entries);
+                moment.centre(&mut entries);
                 moment.add(&entries, rows.importance_of(row), &mut total);
                 count[0] += rows.importance_of(row);
             }

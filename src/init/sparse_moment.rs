@@ -1,12 +1,18 @@
-//! The covariance of sparse rows, which are never centred.
+//! The covariance of sparse rows, of which only the columns far from zero are centred.
 //!
 //! With B the basis and m the mean, Σ B(x − m)(x − m)ᵀ = Σ (Bx)xᵀ − (Bm)sᵀ − (Bs − nBm)mᵀ, where s is
 //! the sum of the n rows. Only the first term needs a pass.
 
 use ndarray::{Array2, ArrayView2};
 
+/// A column whose mean is this many deviations would lose half its digits. Nearly every row stores it.
+const FAR: f64 = 1e4;
+
 pub(super) struct SparseMoment<'a> {
-    mean: &'a [f64],
+    /// Zero for the `far` columns.
+    mean: Vec<f64>,
+    /// Those columns in order, with their means.
+    far: Vec<(usize, f64)>,
     unit: f64,
     /// `None` stands for the identity.
     basis: Option<ArrayView2<'a, f64>>,
@@ -14,12 +20,30 @@ pub(super) struct SparseMoment<'a> {
 }
 
 impl<'a> SparseMoment<'a> {
-    pub fn new(mean: &'a [f64], unit: f64, basis: Option<ArrayView2<'a, f64>>) -> Self {
+    pub fn new(mean: &[f64], unit: f64, basis: Option<ArrayView2<'a, f64>>) -> Self {
+        let mut mean = mean.to_vec();
+        let mut far = Vec::new();
+        for (column, mean) in mean.iter_mut().enumerate() {
+            if mean.abs() > FAR * unit {
+                far.push((column, std::mem::take(mean)));
+            }
+        }
         Self {
+            sum: vec![0.0; mean.len()],
             mean,
+            far,
             unit,
             basis,
-            sum: vec![0.0; mean.len()],
+        }
+    }
+
+    /// Takes the far columns' means from a row whose entries are in order.
+    pub fn centre(&self, entries: &mut Vec<(usize, f64)>) {
+        for &(column, mean) in &self.far {
+            match entries.binary_search_by_key(&column, |entry| entry.0) {
+                Ok(place) => entries[place].1 -= mean,
+                Err(place) => entries.insert(place, (column, -mean)),
+            }
         }
     }
 
@@ -52,9 +76,9 @@ impl<'a> SparseMoment<'a> {
                 Some(basis) => basis.row(line).dot(&ndarray::aview1(vector)) / unit,
                 None => vector[line] / unit,
             };
-            let centre = along(self.mean);
+            let centre = along(&self.mean);
             let offset = along(&self.sum) - count * centre;
-            for (column, (sum, mean)) in self.sum.iter().zip(self.mean).enumerate() {
+            for (column, (sum, mean)) in self.sum.iter().zip(&self.mean).enumerate() {
                 total[[line, column]] -= centre * (sum / unit) + offset * (mean / unit);
             }
         }

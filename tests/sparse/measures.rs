@@ -111,3 +111,33 @@ fn equal_rows_and_rows_of_zeros_train() -> topomap::Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_column_far_from_zero_leaves_the_start_that_of_the_dense_rows() -> topomap::Result<()> {
+    let mut dense = init::uniform(300, 4, -1.0..1.0_f64, 0)?.mapv(|value| value.max(0.0));
+    dense *= &topomap::ndarray::array![4.0, 2.0, 0.0, 1.0];
+    dense.column_mut(2).fill(1e9 + 0.1);
+    let lattice = Grid::sheet(3, 4)?;
+    let start = init::principal_components(&lattice, &SparseTable::new(&dense)?)?;
+    for (&sparse, &dense) in start
+        .iter()
+        .zip(&init::principal_components(&lattice, &dense)?)
+    {
+        assert_near(sparse, dense, 1e-6);
+    }
+    Ok(())
+}
+
+#[test]
+fn nearly_equal_rows_give_the_same_bits_in_any_order() -> topomap::Result<()> {
+    let fit = |first: f64, second: f64| {
+        let values = [first, second, 1.0, 2.0];
+        let rows = SparseRows::new(3, &[0, 1, 2, 3, 4], &[0, 0, 1, 2], &values)?;
+        Som::new().size(3, 3).fit(rows)
+    };
+    assert_eq!(
+        fit(0.3, 0.1 + 0.2)?.weights(),
+        fit(0.1 + 0.2, 0.3)?.weights()
+    );
+    Ok(())
+}

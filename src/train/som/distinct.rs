@@ -134,6 +134,8 @@ fn broadcast<T: Scalar>(data: &dyn Chunks<T>, rows: &[Row<T>]) -> Result<Vec<f64
 struct Row<T> {
     /// The least of the rows that count as this one.
     values: Vec<T>,
+    /// How many of them are not zero.
+    stored: usize,
     importance: f64,
 }
 
@@ -188,7 +190,7 @@ impl<T: Scalar> Tally<T> {
         })
     }
 
-    /// Only a row that is new is written out in full.
+    /// Only a row that differs from the known one is written out in full.
     fn read_sparse(&mut self, rows: SparseRows<'_, T>, directions: bool) -> Result<()> {
         for row in (0..rows.rows()).filter(|&row| rows.importance_of(row) > 0.0) {
             let length = if directions {
@@ -201,16 +203,18 @@ impl<T: Scalar> Tally<T> {
             };
             let entries = rows.entries(row).map(scaled);
             let key = self.key(entries.clone());
-            let known = self.rows.entry(key).or_insert_with(|| {
-                let mut values = vec![T::zero(); rows.width()];
-                entries.for_each(|(column, value)| values[column] = value);
-                Row {
-                    values,
-                    importance: 0.0,
-                }
-            });
-            known.importance += rows.importance_of(row);
-            self.check_room()?;
+            let stored = entries.clone().filter(|entry| !entry.1.is_zero()).count();
+            let is_same = |known: &&mut Row<T>| {
+                known.stored == stored
+                    && entries.clone().all(|(column, x)| known.values[column] == x)
+            };
+            if let Some(known) = self.rows.get_mut(&key).filter(is_same) {
+                known.importance += rows.importance_of(row);
+                continue;
+            }
+            let mut values = vec![T::zero(); rows.width()];
+            entries.for_each(|(column, value)| values[column] = value);
+            self.add(&values, rows.importance_of(row))?;
         }
         Ok(())
     }
@@ -230,6 +234,7 @@ impl<T: Scalar> Tally<T> {
     }
 
     fn add(&mut self, values: &[T], importance: f64) -> Result<()> {
+        let stored = || values.iter().filter(|value| !value.is_zero()).count();
         match self
             .rows
             .entry(self.key(values.iter().copied().enumerate()))
@@ -239,17 +244,17 @@ impl<T: Scalar> Tally<T> {
                 row.importance += importance;
                 if order(values, &row.values).is_lt() {
                     row.values.copy_from_slice(values);
+                    row.stored = stored();
                 }
             }
             Entry::Vacant(entry) => {
-                let values = values.to_vec();
-                entry.insert(Row { values, importance });
+                entry.insert(Row {
+                    values: values.to_vec(),
+                    stored: stored(),
+                    importance,
+                });
             }
         }
-        self.check_room()
-    }
-
-    fn check_room(&self) -> Result<()> {
         if self.is_full() {
             return Err(Error::TooLarge {
                 what: "the list of distinct rows",
