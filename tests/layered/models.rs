@@ -163,6 +163,22 @@ fn a_supervised_model_never_sees_a_row_s_own_class() {
 }
 
 #[test]
+fn importance_in_shares_gives_the_votes_of_plain_rows() -> topomap::Result<()> {
+    let shares = |table: &Table| {
+        let model = Supervision::new("kind").fit(&Som::new().size(1, 3), table)?;
+        model.classifier("kind")?.unit_shares()
+    };
+    let plain = labelled("a,a,b,a,b,b,c,b,c,c,a,c");
+    let weighed = plain
+        .clone()
+        .with_importance(topomap::ndarray::Array1::from_elem(12, 1.0 / 1024.0))?;
+    for (&weighed, &plain) in shares(&weighed)?.iter().zip(&shares(&plain)?) {
+        assert_near(weighed, plain, 1e-9);
+    }
+    Ok(())
+}
+
+#[test]
 fn supervision_is_training_with_a_class_layer() {
     let som = Som::new().size(2, 3);
     let mut rows = arr2(&ROWS);

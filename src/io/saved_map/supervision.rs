@@ -218,9 +218,19 @@ fn unit_labels(
 ) -> UnitLabels {
     let mut sums = own.to_owned();
     let mut counts = vec![1.0; own.nrows()];
+    // The weights count as one row, also where the importance is given in shares of 1.
+    let given = rows.importance().into_iter().flatten();
+    let (total, weighed) = given.fold((0.0, 0.0), |(total, weighed), &importance| {
+        (total + importance, weighed + f64::from(importance > 0.0))
+    });
+    let one_row = if total < weighed {
+        total / weighed
+    } else {
+        1.0
+    };
     for ((row, found), target) in matches.into_iter().enumerate().zip(targets.rows()) {
         if let Some(Match { unit, .. }) = found.filter(|_| !target[0].is_nan()) {
-            let importance = rows.importance().map_or(1.0, |all| all[row]);
+            let importance = rows.importance().map_or(1.0, |all| all[row] / one_row);
             sums.row_mut(unit).scaled_add(importance, &target);
             counts[unit] += importance;
         }
