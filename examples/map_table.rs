@@ -88,7 +88,8 @@ fn run(flags: &Flags) -> Outcome {
     model.write_winners(out.path("winners.csv")?, &table, &predictions)?;
     io::write_table(out.path("codebook.csv")?, &model.codebook()?)?;
     clusters::write_medians(&model, &table, out)?;
-    pictures::draw(&model, &data, data.label_columns(), out)?;
+    pictures::draw(&model, &data, out)?;
+    pictures::draw_labels(&model, None, &data, data.label_columns(), out)?;
     steps::finish(&model, Explorer::new(&model).rows(&table), flags)
 }
 

@@ -2,7 +2,7 @@
 
 use topomap::analysis;
 use topomap::chunks::Chunks;
-use topomap::data::{AnyTable, LabelColumn, LabelKind};
+use topomap::data::{AnyTable, LabelColumn, LabelKind, Scaler};
 use topomap::io::SavedMap;
 use topomap::ndarray::Axis;
 use topomap::plot::{self, Chart};
@@ -14,13 +14,8 @@ use crate::common::{Common, Outcome};
 const MOST_PLANES: usize = 64;
 const MOST_LABEL_PICTURES: usize = 4;
 
-/// `data` is scaled, and `columns` are its labels.
-pub fn draw(
-    model: &SavedMap,
-    data: &(impl AnyTable<f64> + Chunks<f64>),
-    columns: &[LabelColumn],
-    out: &Common,
-) -> Outcome {
+/// `data` is scaled.
+pub fn draw(model: &SavedMap, data: &impl Chunks<f64>, out: &Common) -> Outcome {
     let map = model.map();
     let hits = analysis::hits(map, data)?;
     plot::u_matrix(map)?.save(out.path("u_matrix.svg")?)?;
@@ -44,12 +39,6 @@ pub fn draw(
     plot::component_planes(map, &weights.select(Axis(1), &shown), names)?
         .save(out.path("component_planes.svg")?)?;
 
-    let shown = first("label pictures", MOST_LABEL_PICTURES, columns.len());
-    for (column, number) in columns[..shown].iter().zip(1..) {
-        if let Some(chart) = own_labels(model, data, column)? {
-            chart.save(out.path(&format!("labels_{number}.svg"))?)?;
-        }
-    }
     clusters::draw(model, &hits, out)?;
     let heights = analysis::u_matrix(map)?;
     let units = heights.iter().zip(hits).enumerate();
@@ -62,6 +51,23 @@ pub fn draw(
         }
         None => out.csv("units.csv", "unit,u_matrix,hits", lines),
     }
+}
+
+/// The label `columns` of `data`, which is scaled unless it comes with a `scaler`.
+pub fn draw_labels(
+    model: &SavedMap,
+    scaler: Option<&Scaler>,
+    data: &impl AnyTable<f64>,
+    columns: &[LabelColumn],
+    out: &Common,
+) -> Outcome {
+    let shown = first("label pictures", MOST_LABEL_PICTURES, columns.len());
+    for (column, number) in columns[..shown].iter().zip(1..) {
+        if let Some(chart) = own_labels(model, scaler, data, column)? {
+            chart.save(out.path(&format!("labels_{number}.svg"))?)?;
+        }
+    }
+    Ok(())
 }
 
 /// The labels that the units have from the training rows.
@@ -79,6 +85,7 @@ pub fn draw_predictions(model: &SavedMap, out: &Common) -> Outcome {
 /// The labels of these rows, of the kind that the model has under that name.
 fn own_labels(
     model: &SavedMap,
+    scaler: Option<&Scaler>,
     data: &impl AnyTable<f64>,
     column: &LabelColumn,
 ) -> Outcome<Option<Chart>> {
@@ -91,8 +98,8 @@ fn own_labels(
     if column.values().iter().all(Option::is_none) {
         return Ok(None);
     }
-    let scaled = SavedMap::new(model.map().clone(), None)?.with_names(model.names())?;
-    let labelled = scaled.with_label(data, name, kind)?;
+    let blank = SavedMap::new(model.map().clone(), scaler.cloned())?.with_names(model.names())?;
+    let labelled = blank.with_label(data, name, kind)?;
     if labelled.labels().is_empty() {
         return Ok(None);
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use topomap::data::{LabelKind, Scaler, SparseTable};
+use topomap::data::{LabelKind, SparseTable};
 use topomap::io::{self, SavedMap};
 use topomap::plot::Explorer;
 
@@ -16,6 +16,9 @@ pub fn is_libsvm(path: &Path) -> bool {
 }
 
 pub fn run(flags: &Flags) -> Outcome {
+    if !flags.reading.label.is_empty() {
+        return Err("--label needs a dense table; a sparse row's label is its first word".into());
+    }
     let reader = flags.reading.reader();
     let (table, model, predictions) = match steps::load_model(flags)? {
         Some(model) => {
@@ -29,7 +32,7 @@ pub fn run(flags: &Flags) -> Outcome {
             (table, model, Vec::new())
         }
     };
-    let data = scaled(model.scaler(), &table)?;
+    let data = SparseTable::new(model.scaler().scale_chunks(&table))?;
     let model = flags.clustering.add_to(model, &data)?;
     report::sparse_rows(&table);
     report::map(model.map(), &data)?;
@@ -37,7 +40,14 @@ pub fn run(flags: &Flags) -> Outcome {
     let out = &flags.common;
     model.write_winners(out.path("winners.csv")?, &table, &predictions)?;
     io::write_table(out.path("codebook.csv")?, &model.codebook()?)?;
-    pictures::draw(&model, &data, table.label_columns(), out)?;
+    pictures::draw(&model, &data, out)?;
+    pictures::draw_labels(
+        &model,
+        Some(model.scaler()),
+        &table,
+        table.label_columns(),
+        out,
+    )?;
     steps::finish(&model, Explorer::new(&model).rows(&table), flags)
 }
 
@@ -48,7 +58,7 @@ fn train(flags: &Flags, table: &SparseTable) -> Outcome<SavedMap> {
     }
     let scaler = training.scaler(table)?;
     let som = training.som().seed(flags.common.seed);
-    let data = scaled(&scaler, table)?;
+    let data = SparseTable::new(scaler.scale_chunks(table))?;
     let map = steps::with_progress(training, |show| som.fit_observed(&data, &mut [show]))?;
     // Features are named by their indices in the file.
     let indices = (flags.reading.index_base.unwrap_or(1)..).take(table.features());
@@ -64,17 +74,4 @@ fn train(flags: &Flags, table: &SparseTable) -> Outcome<SavedMap> {
         }
     }
     Ok(model.with_missing(&flags.reading.missing))
-}
-
-/// A scaled copy, with the labels.
-fn scaled(scaler: &Scaler, table: &SparseTable) -> topomap::Result<SparseTable> {
-    let mut scaled = SparseTable::new(scaler.scale_chunks(table))?;
-    for column in table.label_columns() {
-        let labels = column
-            .values()
-            .iter()
-            .map(|label| label.as_deref().unwrap_or_default());
-        scaled = scaled.with_labels(column.name(), labels)?;
-    }
-    Ok(scaled)
 }

@@ -50,6 +50,9 @@ impl<T: PartialEq> PartialEq for SparseTable<T> {
 impl<T: Scalar> SparseTable<T> {
     /// A copy of any rows in this process, without their zeros, and with their names and importance.
     ///
+    /// A copy does not know its file's index base. If that is 0, tell the model with
+    /// `SavedMap::with_index_base`.
+    ///
     /// # Errors
     /// If a value is infinite or missing, if there is no column or more than 2³² − 1, or if reading
     /// fails.

@@ -87,7 +87,7 @@ impl Reader {
         self
     }
 
-    /// Passes over the first lines of a delimited table's file.
+    /// Passes over the first lines of a delimited table's file, or of a libsvm file.
     #[must_use]
     pub fn skip_lines(mut self, lines: usize) -> Self {
         self.skip_lines = lines;

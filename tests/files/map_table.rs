@@ -85,6 +85,7 @@ fn a_sparse_file_stays_sparse() {
     for (flags, cause) in [
         ("", "@a.svm, line 1"),
         (" --index-base 0 --scale zscore", "shifting sparse rows"),
+        (" --index-base 0 --label 2", "--label needs a dense table"),
     ] {
         let done = run(&folder, &format!("@a.svm{flags}"));
         assert!(

@@ -40,6 +40,39 @@ fn a_file_reads_the_same_however_it_is_saved() -> topomap::Result<()> {
 }
 
 #[test]
+fn lines_at_the_top_can_be_skipped() -> topomap::Result<()> {
+    let folder = Folder::new();
+    let path = folder.file("a.svm", "2 2\n1:3\n2:4\n");
+    let expected = SparseTable::new(array![[3.0, 0.0], [0.0, 4.0]])?;
+    let reader = Reader::new().skip_lines(1);
+    assert_eq!(reader.libsvm(&path)?, expected);
+    assert_eq!(SparseTable::new(reader.libsvm_chunks(&path)?)?, expected);
+    Ok(())
+}
+
+#[test]
+fn a_delimited_table_is_not_taken_for_labels() -> topomap::Result<()> {
+    let folder = Folder::new();
+    let reader = Reader::new().features(3);
+    for text in ["5.1,3.5,1.4\n4.9,3,1.3\n", "a;b\n1;2\n"] {
+        let path = folder.file("a.csv", text);
+        assert_refused(
+            reader.libsvm::<f64>(&path).map_err(Into::into),
+            "index:value",
+        );
+        assert_refused(
+            reader.libsvm_chunks::<f64>(&path).map_err(Into::into),
+            "index:value",
+        );
+    }
+    assert_eq!(
+        reader.libsvm::<f64>(folder.file("a.svm", "a\nb\n"))?.rows(),
+        2
+    );
+    Ok(())
+}
+
+#[test]
 fn a_bad_line_is_named() {
     let folder = Folder::new();
     let plain = Reader::new();

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::lines::{self, Lines};
+use super::lines::{Lines, Seen};
 use crate::chunks::sparse::not_dense;
 use crate::chunks::{Chunk, Chunks, SparseRows};
 use crate::io::error::in_file;
@@ -51,7 +51,7 @@ impl<T: Scalar> LibsvmChunks<T> {
             first_line: 1,
             rows: 0..0,
         };
-        let mut width = 0;
+        let mut seen = Seen::default();
         loop {
             let bytes = whole_lines(&mut file, next.bytes.start, reader)?;
             if bytes.is_empty() {
@@ -59,7 +59,7 @@ impl<T: Scalar> LibsvmChunks<T> {
             }
             next.bytes.end += bytes.len() as u64;
             let (lines, line_ends) = parse::<T>(bytes, next.first_line, reader)?;
-            width = width.max(lines.width);
+            seen.add(&lines.seen);
             next.rows.end += lines.table.rows();
             pieces.push(next.clone());
             next.bytes.start = next.bytes.end;
@@ -71,7 +71,7 @@ impl<T: Scalar> LibsvmChunks<T> {
             file: Arc::new(Mutex::new(file)),
             reader: reader
                 .clone()
-                .features(lines::features(reader, next.rows.end, width)?),
+                .features(seen.features(reader, next.rows.end)?),
             pieces,
             rows: 0..next.rows.end,
             scalar: PhantomData,

@@ -11,9 +11,38 @@ pub(super) struct Lines<'a, T> {
     pub table: SparseTable<T>,
     /// Each row's label and query, if they are wanted.
     texts: Option<[Vec<Option<String>>; 2]>,
-    /// One more than the highest column.
-    pub width: usize,
+    pub seen: Seen,
     stored: usize,
+}
+
+/// What some lines tell of their file.
+#[derive(Default)]
+pub(super) struct Seen {
+    /// One more than the highest column.
+    width: usize,
+    has_pair: bool,
+    /// Whether a label would pass for a line of a delimited table.
+    has_delimiter: bool,
+}
+
+impl Seen {
+    pub fn add(&mut self, more: &Self) {
+        self.width = self.width.max(more.width);
+        self.has_pair |= more.has_pair;
+        self.has_delimiter |= more.has_delimiter;
+    }
+
+    /// The features of a file with this many rows.
+    pub fn features(&self, reader: &Reader, rows: usize) -> Result<usize, FileError> {
+        let features = reader.features.unwrap_or(self.width);
+        if rows == 0 {
+            return Err(crate::io::columns::no_rows());
+        }
+        if features == 0 || self.has_delimiter && !self.has_pair {
+            return Err(FileError::malformed("no line has an index:value pair"));
+        }
+        Ok(features)
+    }
 }
 
 impl<'a, T: Scalar> Lines<'a, T> {
@@ -27,14 +56,15 @@ impl<'a, T: Scalar> Lines<'a, T> {
             reader,
             table: SparseTable::empty(reader.features.unwrap_or(0)),
             texts: keeps_labels.then(Default::default),
-            width: 0,
+            seen: Seen::default(),
             stored: 0,
         })
     }
 
     /// Reads a text that begins at line `first`.
     pub fn read(&mut self, text: &str, first: usize) -> Result<(), FileError> {
-        for (line, content) in (first..).zip(text.split_terminator('\n')) {
+        let lines = (first..).zip(text.split_terminator('\n'));
+        for (line, content) in lines.filter(|&(line, _)| line > self.reader.skip_lines) {
             let (content, comment) = content.split_at(content.find('#').unwrap_or(content.len()));
             let is_blank = text::trim(content).is_empty();
             if !is_blank || self.reader.empty_rows && comment.is_empty() {
@@ -61,6 +91,8 @@ impl<'a, T: Scalar> Lines<'a, T> {
         for (field, word) in words {
             last = Some(self.read_pair(word, last).map_err(|error| (field, error))?);
         }
+        self.seen.has_pair |= last.is_some();
+        self.seen.has_delimiter |= label.is_some_and(|(_, word)| word.contains([',', ';', '|']));
         self.table.end_row();
         Ok(())
     }
@@ -99,10 +131,10 @@ impl<'a, T: Scalar> Lines<'a, T> {
                  Reader::drop_unknown_features(true) leaves such values out"
             ));
         }
-        if width > self.width && exceeded.is_none() {
+        if width > self.seen.width && exceeded.is_none() {
             self.reader.limits.check_columns(width)?;
             crate::chunks::sparse::check_width(width)?;
-            self.width = width;
+            self.seen.width = width;
         }
         if number::is_missing(value) || self.reader.is_declared_missing(value) {
             return Err(FileError::not_a_number(
@@ -140,14 +172,5 @@ impl<'a, T: Scalar> Lines<'a, T> {
             }
         }
         self.table
-    }
-}
-
-/// The features of a file with this many rows, whose highest column is `width` − 1.
-pub(super) fn features(reader: &Reader, rows: usize, width: usize) -> Result<usize, FileError> {
-    match reader.features.unwrap_or(width) {
-        _ if rows == 0 => Err(crate::io::columns::no_rows()),
-        0 => Err(FileError::malformed("no line has an index:value pair")),
-        features => Ok(features),
     }
 }

@@ -42,7 +42,7 @@ impl Reader {
         in_file(path, || {
             let mut lines = Lines::new(self, true)?;
             lines.read(&text::read(path, self)?, 1)?;
-            let features = lines::features(self, lines.table.rows(), lines.width)?;
+            let features = lines.seen.features(self, lines.table.rows())?;
             Ok(lines.into_table(features))
         })
     }
