@@ -1,5 +1,6 @@
 //! The batch loop.
 
+mod adding;
 mod aligned;
 mod builder;
 mod nudges;
