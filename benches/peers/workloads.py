@@ -38,16 +38,24 @@ def skewed(random: np.random.Generator, shape: Shape) -> Array:
     return data
 
 
-def words(_: np.random.Generator, shape: Shape) -> Array:
-    """The directions of MiniLM's last token embeddings, which leaves out the reserved tokens."""
+def last_embeddings(model: str, tensor: str, rows: int) -> Array:
     from huggingface_hub import hf_hub_download
     from safetensors import safe_open
 
-    weights = hf_hub_download("sentence-transformers/all-MiniLM-L6-v2", "model.safetensors")
-    with safe_open(weights, framework="numpy") as tensors:
-        table = tensors.get_tensor("embeddings.word_embeddings.weight")
-    embeddings = table[len(table) - shape[0] :]
+    with safe_open(hf_hub_download(model, "model.safetensors"), framework="numpy") as tensors:
+        return np.asarray(tensors.get_tensor(tensor)[-rows:])
+
+
+def words(_: np.random.Generator, shape: Shape) -> Array:
+    """The directions of MiniLM's last token embeddings, which leaves out the reserved tokens."""
+    model, tensor = "sentence-transformers/all-MiniLM-L6-v2", "embeddings.word_embeddings.weight"
+    embeddings = last_embeddings(model, tensor, shape[0])
     return np.asarray(embeddings / np.linalg.norm(embeddings, axis=1)[:, None])
+
+
+def tokens(_: np.random.Generator, shape: Shape) -> Array:
+    """DistilGPT2's last token embeddings, unscaled."""
+    return last_embeddings("distilbert/distilgpt2", "transformer.wte.weight", shape[0])
 
 
 def portrait() -> Array:
@@ -112,6 +120,7 @@ WORKLOADS = (
     Workload("batch-words", 28_526, 384, 40, 9, BATCH_PEERS, words),
     Workload("batch-patches", 10_000, 784, 32, 10, BATCH_PEERS, patches),
     Workload("batch-colours", 307_200, 3, 16, 11, BATCH_PEERS, colours),
+    Workload("batch-tokens", 5_120, 768, 32, 12, BATCH_PEERS, tokens),
 )
 
 
