@@ -2,6 +2,7 @@
 
 #![cfg(feature = "linfa")]
 
+#[expect(dead_code, reason = "linfa has no sparse rows")]
 #[path = "../common/rows.rs"]
 mod rows;
 
