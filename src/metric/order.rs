@@ -137,6 +137,7 @@ fn log_products(mut on_lattice: Vec<(f64, f64)>) -> Result<f64> {
             "the distance between two units' weights is not finite and positive",
         ));
     }
+    // With the weights' distance first, one compiled sort serves both lists.
     let mut by_weight: Vec<(f64, f64)> = on_lattice.iter().map(|&(a, v)| (v, a)).collect();
     for pairs in [&mut on_lattice[..], &mut by_weight[..]] {
         pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
